@@ -1,0 +1,60 @@
+export interface BatcherOptions<Item> {
+  /** A batch closes once its items' weights reach this. Each weighs 1 unless `weigh` says otherwise. */
+  maxWeight: number;
+  weigh?(item: Item): number;
+  /** Whether this error may be one item's fault. The items are then tried singly, so that only it fails. */
+  mayBeOneItem(error: unknown): boolean;
+}
+
+interface Waiting<Item, Answer> {
+  item: Item;
+  resolve(answer: Answer): void;
+  reject(error: unknown): void;
+}
+
+/**
+ * Group commit: a lone item is written at once, and whatever arrives meanwhile forms the next batch.
+ * `write` answers for each item, in order.
+ */
+export function createBatcher<Item, Answer>(
+  write: (items: Item[]) => Promise<Answer[]>,
+  { maxWeight, weigh = () => 1, mayBeOneItem }: BatcherOptions<Item>,
+): (item: Item) => Promise<Answer> {
+  const waiting: Waiting<Item, Answer>[] = [];
+  let writing = false;
+
+  function takeBatch(): Waiting<Item, Answer>[] {
+    let weight = 0;
+    const firstLeftOut = waiting.findIndex(({ item }) => {
+      const full = weight >= maxWeight;
+      weight += weigh(item);
+      return full;
+    });
+    return waiting.splice(0, firstLeftOut === -1 ? waiting.length : firstLeftOut);
+  }
+
+  async function settle(batch: Waiting<Item, Answer>[]): Promise<void> {
+    try {
+      const answers = await write(batch.map(({ item }) => item));
+      for (const [index, answer] of answers.entries()) batch[index]?.resolve(answer);
+    } catch (error) {
+      const trySingly = batch.length > 1 && mayBeOneItem(error);
+      for (const entry of batch) {
+        if (trySingly) await settle([entry]);
+        else entry.reject(error);
+      }
+    }
+  }
+
+  async function drain(): Promise<void> {
+    writing = true;
+    while (waiting.length > 0) await settle(takeBatch());
+    writing = false;
+  }
+
+  return (item) =>
+    new Promise((resolve, reject) => {
+      waiting.push({ item, resolve, reject });
+      if (!writing) void drain();
+    });
+}

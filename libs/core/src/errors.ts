@@ -1,0 +1,34 @@
+// Errors are typed by what the caller should do. Any other error counts as passing: try again with backoff.
+
+/** A delivery that must be refused: 401 when it is not authentic, 400 when it is but cannot be read. */
+export class RefusedError extends Error {
+  readonly status: 400 | 401;
+
+  constructor(status: 400 | 401, message: string) {
+    super(message);
+    this.status = status;
+  }
+}
+
+/** The platform asked for a pause: try again at `until`, not before. */
+export class WaitError extends Error {
+  readonly until: Date;
+
+  constructor(message: string, until: Date) {
+    super(message);
+    this.until = until;
+  }
+}
+
+/** Trying again will not help until a person fixes something, such as a token's scopes. */
+export class LastingError extends Error {}
+
+/** The action makes no sense for this event, such as a status without a commit. Record why and go on. */
+export class ImpossibleError extends Error {}
+
+/** The message of anything thrown, with its causes: `fetch failed: connect ECONNREFUSED`. */
+export function messageOf(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  if (error instanceof AggregateError && error.message === '') return messageOf(error.errors[0]);
+  return error.cause === undefined ? error.message : `${error.message}: ${messageOf(error.cause)}`;
+}

@@ -1,0 +1,59 @@
+import type { JsonObject } from './json.ts';
+
+export const EVENT_STATES = ['received', 'matched', 'dispatched', 'completed', 'failed', 'skipped'] as const;
+export type EventState = (typeof EVENT_STATES)[number];
+
+/** While an event is in one of these states it holds its dedup key and is never pruned. */
+export const ACTIVE_EVENT_STATES: readonly EventState[] = ['received', 'matched', 'dispatched'];
+
+/** Sources that Rouse itself speaks for: subscriptions, rouse.yaml's triggers, and `POST /task`. */
+export const CUE_SOURCE = 'cue';
+export const CRON_SOURCE = 'cron';
+export const API_SOURCE = 'api';
+export const BUILT_IN_SOURCES: readonly string[] = [CUE_SOURCE, CRON_SOURCE, API_SOURCE];
+
+export type Attrs = JsonObject;
+
+/** What a Source or a Trigger makes. The store gives it an id and a state. */
+export interface EventDraft {
+  type: string;
+  actor: string;
+  subject: string;
+  attrs: Attrs;
+  /** A second draft with this id is a duplicate for as long as the first event is kept. */
+  deliveryId?: string;
+  /** Forget `deliveryId` after this long, for senders whose id is only a hash of the content. */
+  deliveryWindowMs?: number;
+  /** A second draft with this key is a duplicate while the first event is active. */
+  dedupKey?: string;
+  /** Events that are one happening seen twice share this, and give a worker one task between them. */
+  occurrence?: string;
+  /** The source saw Rouse's marker or bot id: Rouse's own write-back caused this. */
+  own?: boolean;
+  /** Rouse caused this if a recent action announced the same key. See `Responder.echoKeys`. */
+  echoKey?: string;
+  /** The provider that hydrates it and takes its write-back, where that is not its source. */
+  platform?: string;
+  /** The one rule that it was made for; no other rule sees it. */
+  onlyRule?: string;
+}
+
+export interface Event {
+  id: string;
+  source: string;
+  type: string;
+  actor: string;
+  subject: string;
+  attrs: Attrs;
+  createdAt: Date;
+}
+
+/** Why one rule did or did not fire for one event. */
+export interface Verdict {
+  rule: string;
+  workers: string[];
+  matched: boolean;
+  reason: string;
+  /** The first condition that failed. `actual` is null where the event has no such field. */
+  failed?: { field: string; expected: string; actual: string | null };
+}

@@ -1,0 +1,27 @@
+import type { Destination } from './action.ts';
+import type { JsonObject } from './json.ts';
+import type { Logger } from './logger.ts';
+import type { PlatformSecrets } from './project.ts';
+import type { Delivery, Provider } from './provider.ts';
+
+/** A built-in platform: what config and the CLI need to know of it, and how to make its provider. */
+export interface Platform {
+  name: string;
+  /** The keys under its name in secrets.yml. Only `secret` values are masked; `rotating` ones may be lists. */
+  secretKeys: Record<string, 'secret' | 'rotating' | 'setting'>;
+  /** Whether anyone on the internet can cause its events, as on a public repository. */
+  openToStrangers: boolean;
+  /** Every attr, hydrated ones too, that events of this type or glob can have. Undefined where any may occur. */
+  attrsOf(type: string): string[] | undefined;
+  /** Reads a rule's `respond_to`, less its `source`. Throws an error that says what is expected. */
+  destinationOf?(respondTo: JsonObject): Destination;
+  /** Each part is present only if the secrets that it needs are. */
+  createProvider(secrets: PlatformSecrets, log: Logger): Provider;
+  /** The headers that the platform would send with this body, for `rouse send` and `rouse explain`. */
+  headersFor(
+    sample: { body: Delivery['body']; type?: string },
+    secrets: PlatformSecrets,
+  ): Record<string, string>;
+  /** Tries the write-back credential, for `rouse doctor`. Says whose it is; undefined if none is set. */
+  checkCredentials?(secrets: PlatformSecrets): Promise<string | undefined>;
+}

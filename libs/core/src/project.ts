@@ -1,0 +1,56 @@
+import type { Rule } from './rule.ts';
+import type { Worker } from './worker.ts';
+
+/** A project folder, loaded and checked. Secrets are kept apart. */
+export interface Project {
+  /** Absolute. */
+  dir: string;
+  settings: Settings;
+  workers: Worker[];
+  /** In file order, since a worker takes its task from its first matching rule. Disabled ones are left out. */
+  rules: Rule[];
+  sources: GenericSourceConfig[];
+  triggers: CronTriggerConfig[];
+  /** Absolute paths of plug-in modules. */
+  plugins: string[];
+}
+
+export interface Settings {
+  timezone: string;
+  retentionDays: number;
+  /** Absolute. */
+  workspace: string;
+}
+
+export interface GenericSourceConfig {
+  name: string;
+  typeHeader?: string;
+  typeField?: string;
+  deliveryHeader?: string;
+  dedupWindowMs: number;
+}
+
+export interface CronTriggerConfig {
+  name: string;
+  subject: string;
+  schedule: { intervalMs: number } | { cron: string };
+}
+
+export interface Secrets {
+  /** By platform, then key. Every value is a list, because a webhook secret may be in rotation. */
+  platforms: Record<string, PlatformSecrets>;
+  /** Each generic source's accepted tokens. */
+  sources: Record<string, string[]>;
+  /** Workers' model tokens, by `backend.name`. */
+  tokens: Record<string, string>;
+}
+
+export type PlatformSecrets = Record<string, string[] | undefined>;
+
+/** Something wrong in a project's files. `message` names the cause and the fix. */
+export interface Problem {
+  severity: 'error' | 'warning';
+  file: string;
+  line?: number;
+  message: string;
+}

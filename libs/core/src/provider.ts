@@ -1,0 +1,132 @@
+import type { Action, Destination } from './action.ts';
+import type { Attrs, Event, EventDraft } from './event.ts';
+import type { Json } from './json.ts';
+import type { Logger } from './logger.ts';
+
+/** A webhook request, with the bytes that were signed. */
+export interface Delivery {
+  /** Looks a header up in any letter case. */
+  header(name: string): string | undefined;
+  query: URLSearchParams;
+  body: Buffer;
+}
+
+/** An answer that the sender needs in place of the usual one. */
+export interface Reply {
+  contentType: string;
+  body: string;
+}
+
+/** Turns the webhooks at `/webhook/NAME` into events. It takes the API key unless it is `Authenticated`. */
+export interface Source {
+  name: string;
+  /**
+   * Throws `RefusedError` for a body that cannot be read. It must not call the network: the sender waits.
+   * A `reply` alone answers a handshake; beside an `event` it is sent, with 200, once that is committed.
+   */
+  parse(delivery: Delivery): Parsed | Promise<Parsed>;
+}
+
+export type Parsed = ParsedEvent | { event?: undefined; reply: Reply };
+
+export interface ParsedEvent {
+  event: EventDraft;
+  /** The body as JSON text, if it came in another form. Filters see this as `payload`. */
+  json?: string;
+  reply?: Reply;
+}
+
+/** A Source that checks its own signature or token. */
+export interface Authenticated {
+  /** Throws `RefusedError` with 401 unless the delivery is authentic. Runs before `parse`. */
+  authenticate(delivery: Delivery): void | Promise<void>;
+}
+
+/** A Source whose platform confirms the URL with `GET /webhook/NAME`. */
+export interface Verifier {
+  /** Throws `RefusedError` when the handshake is wrong. */
+  verify(delivery: Delivery): Reply | Promise<Reply>;
+}
+
+export type WebhookSource = Source & Partial<Authenticated & Verifier>;
+
+/** Makes events of the source `name` by itself. It runs on one replica at a time. */
+export interface Trigger {
+  name: string;
+  /** Runs until `context.signal` aborts. If it throws, it is started again with backoff. */
+  start(context: TriggerContext): void | Promise<void>;
+}
+
+export interface TriggerContext {
+  /** Commits the events, and `state` if given, in one transaction. Duplicates are dropped. */
+  emit(events: EventDraft[], state?: Json): Promise<void>;
+  /** The last `state` that this trigger committed, on any replica. */
+  loadState(): Promise<Json | undefined>;
+  signal: AbortSignal;
+  log: Logger;
+}
+
+/** Fetches attrs that are too costly to fetch for every event. */
+export interface Hydrator {
+  /** The attrs that `hydrate` can add to this event. It is called only if a matching rule reads one. */
+  provides(event: Event): string[];
+  /** `WaitError` and passing errors put the event back for later; `LastingError` fails it. */
+  hydrate(event: Event, request: { wanted: string[]; signal: AbortSignal }): Promise<Attrs>;
+}
+
+/** Writes results back. It reports failure through the error classes, by what the caller should do. */
+export interface Responder {
+  /** True on chat platforms, where plain output is the reply unless the worker says otherwise. */
+  repliesWithOutput?: boolean;
+  perform(action: Action, context: ActionContext): Promise<Receipt>;
+  /** The `echoKey` of each event that this action will cause and that carries no marker. */
+  echoKeys?(action: Action, destination: Destination): string[];
+}
+
+export interface ActionContext {
+  destination: Destination;
+  /** Names this action on every attempt: put it in the post, to find the post again. */
+  marker: string;
+  /** An earlier attempt may have reached the platform: look for `marker` before posting. */
+  inDoubt: boolean;
+  /** Set for a sticky comment: edit the comment that carries this key, if there is one. */
+  stickyKey?: string;
+  /** For text that is split into several posts: how many of them earlier attempts have sent. */
+  partsSent: number;
+  /** Call right before each request that posts. Records progress; throws if another replica has taken over. */
+  checkpoint(partsSent: number): Promise<void>;
+  signal: AbortSignal;
+}
+
+export interface Receipt {
+  /** Where a person can see what was done. */
+  url?: string;
+}
+
+/** What a platform that hosts code knows about an event's repository. */
+export interface Repositories {
+  /** Whether the actor is an owner, member or collaborator there. */
+  isTrusted(event: Event, signal: AbortSignal): Promise<boolean>;
+  /** Where to clone the event's commit from. `ImpossibleError` if the event has no repository. */
+  locate(event: Event, signal: AbortSignal): Promise<CheckoutSource>;
+}
+
+export interface CheckoutSource {
+  /** Built from the configured host, never taken from a payload. */
+  url: string;
+  /** A commit SHA, or for events without one, a ref such as `HEAD`. */
+  revision: string;
+  /** A ref of the base repository that leads to `revision`, for a fork's commit. */
+  fallbackRef?: string;
+  credential?: { username: string; password: string };
+}
+
+/** Everything that one platform or plug-in contributes, under one name. */
+export interface Provider {
+  name: string;
+  source?: WebhookSource;
+  trigger?: Trigger;
+  hydrator?: Hydrator;
+  responder?: Responder;
+  repositories?: Repositories;
+}

@@ -1,0 +1,75 @@
+import type { Destination } from './action.ts';
+import type { Attrs } from './event.ts';
+
+/** An entry of a worker's `events:`, or a Cue subscription: both compile to this. */
+export interface Rule {
+  name: string;
+  source: string;
+  /** Exact types and globs. */
+  on: string[];
+  conditions: Condition[];
+  /** One task each: a single target, or a subscription's `fan_out`. */
+  targets: RuleTarget[];
+  auto: boolean | 'trusted';
+  trustedActors: string[];
+  ownEvents: boolean;
+  /** A template; unset means the event's subject and number. */
+  group?: string;
+  supersede: boolean;
+  debounceMs: number;
+  respondTo?: Destination;
+  /** Set for subscriptions, whose templates are `{{NAME}}`; other rules' are Go templates. */
+  subscription?: Subscription;
+}
+
+export interface RuleTarget {
+  worker: string;
+  /** A template. For `action: command` it is the shell script, and `Subscription.shell` is set. */
+  prompt: string;
+  /** How many tasks may wait for this worker's slots before this rule's are dropped. Unset means any. */
+  queueSize?: number;
+}
+
+/** `equals` compares stringified values; `expression` takes Cue's filter language. Any of `values` may hold. */
+export interface Condition {
+  field: string;
+  test: 'equals' | 'expression';
+  values: (string | number | boolean)[];
+}
+
+export interface Subscription {
+  trigger: SubscriptionTrigger;
+  /** The subscription's own settings, such as `poll_minutes`, which its filter sees beside the payload. */
+  settings: Attrs;
+  /** A second run after a successful first, whose output replaces the first's. */
+  outputPrompt?: string;
+  /** Run the prompt as a shell script in place of the worker's program. */
+  shell: boolean;
+  /** Cue's `timeout_on_fail`: under `break`, a filter on `failed` also matches a timed-out task. */
+  onTimeout: 'break' | 'continue';
+}
+
+export const WEEKDAYS = ['sun', 'mon', 'tue', 'wed', 'thu', 'fri', 'sat'] as const;
+export type Weekday = (typeof WEEKDAYS)[number];
+
+export type SubscriptionTrigger =
+  | { kind: 'startup' }
+  | { kind: 'heartbeat'; intervalMs: number }
+  | { kind: 'schedule'; times: string[]; days: Weekday[] }
+  | { kind: 'files'; watch: string }
+  | { kind: 'checklist'; watch: string; pollMs: number }
+  | { kind: 'poll'; items: 'pull_request' | 'issue'; repo?: string; state: PollState; pollMs: number }
+  | CompletionTrigger;
+
+export type PollState = 'open' | 'closed' | 'merged' | 'all';
+
+export interface CompletionTrigger {
+  kind: 'completion';
+  /** `source_session`. More than one makes this a fan-in. */
+  workers: string[];
+  /** `source_sub`: only completions of tasks that these rules made. Empty means any. */
+  rules: string[];
+  joinByRoot: boolean;
+  joinTimeoutMs: number;
+  onJoinTimeout: 'break' | 'continue';
+}

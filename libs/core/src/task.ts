@@ -1,0 +1,21 @@
+export const TASK_STATES = [
+  'held',
+  'pending',
+  'dispatched',
+  'completed',
+  'failed',
+  'timeout',
+  'cancelled',
+  'dropped',
+] as const;
+export type TaskState = (typeof TASK_STATES)[number];
+
+export const ACTIVE_TASK_STATES: readonly TaskState[] = ['held', 'pending', 'dispatched'];
+
+/** What a task's agent consumed. A field is absent where the agent does not report it. */
+export interface Usage {
+  model?: string;
+  inputTokens?: number;
+  outputTokens?: number;
+  costUsd?: number;
+}

@@ -1,0 +1,60 @@
+import type { JsonObject } from './json.ts';
+
+export const AGENTS = ['claude', 'codex', 'gemini'] as const;
+export type AgentName = (typeof AGENTS)[number];
+
+/** What a worker runs. `image` is the entry point of `Worker.container.image`. */
+export type Program =
+  | { kind: 'agent'; agent: AgentName }
+  | { kind: 'command'; argv: string[] }
+  | { kind: 'endpoint'; url: string }
+  | { kind: 'image' };
+
+/** A worker with every default filled in. Tasks store it as JSON, so a later field must be optional. */
+export interface Worker {
+  name: string;
+  program: Program;
+  container: Container;
+  kubernetes: PodOptions;
+  env: Record<string, string>;
+  /** `backend.name`, a key under `tokens` in the secrets. */
+  token?: string;
+  checkout: boolean;
+  timeoutMs: number;
+  maxConcurrent: number;
+  /** Only what the worker's file says; each rule carries the limit that applies to its tasks. */
+  queueSize?: number;
+  budget: { tasksPerHour?: number; usdPerDay?: number };
+  policy: Policy;
+  /** Whether plain output is posted where the result has no comment. Unset leaves it to the platform. */
+  replyWithOutput?: boolean;
+  attempts: number;
+  statusContext: string;
+  /** Set a `pending` status while the task runs, and a final one however it ends. */
+  pendingStatus: boolean;
+}
+
+export interface Container {
+  /** Unset means the stock worker image on a cluster, and a local process elsewhere. */
+  image?: string;
+  cpus?: number;
+  memoryBytes?: number;
+  /** The working directory: absolute, or relative to the workspace. */
+  cwd?: string;
+}
+
+export interface PodOptions {
+  serviceAccountName?: string;
+  nodeSelector?: Record<string, string>;
+  tolerations?: JsonObject[];
+  runtimeClassName?: string;
+  envFrom?: JsonObject[];
+}
+
+export interface Policy {
+  comment: { allow: boolean; maxLength?: number; sticky: boolean; anyTarget: boolean };
+  labels: { allow: boolean; allowed?: string[]; blocked: string[] };
+  status: { allow: boolean };
+  commit: { allow: boolean; maxSize?: number };
+  dryRun: boolean;
+}
