@@ -1,0 +1,3 @@
+export { agentArgv } from './agent-argv.ts';
+export { agentEnv } from './agent-env.ts';
+export { tokenEnv } from './token-env.ts';
