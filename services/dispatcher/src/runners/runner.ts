@@ -1,5 +1,8 @@
 import type { CheckoutSource, JsonObject, Worker } from '@rouse/core';
 
+/** How long a program has between SIGTERM and SIGKILL. */
+export const KILL_AFTER_SECONDS = 5;
+
 /** One run of a worker's program. */
 export interface Run {
   taskId: string;
@@ -41,6 +44,9 @@ export type Outcome =
 
 export type RunId = Pick<Run, 'taskId' | 'attempt'>;
 
+/** Picks, from the attempts that have left something behind, those that are still under way. */
+export type StillRunning = (found: RunId[]) => Promise<RunId[]>;
+
 export interface Runner {
   /** Whether a run goes on without its dispatcher, for another to adopt. */
   outlivesDispatcher: boolean;
@@ -49,7 +55,7 @@ export interface Runner {
   /** Removes what every step of an attempt left. Called once its outcome is committed, never before. */
   release?(id: RunId): Promise<void>;
   /** Removes leftovers of attempts that `stillRunning` does not return. Called now and then. */
-  collect?(stillRunning: (found: RunId[]) => Promise<RunId[]>): Promise<void>;
+  collect?(stillRunning: StillRunning): Promise<void>;
   /** Lets go of connections. Runs that outlive the dispatcher resolve with `stopped`, and go on. */
   close?(): Promise<void>;
 }

@@ -1,0 +1,69 @@
+import { type CheckoutSource, tailOf } from '@rouse/core';
+import type { Outcome } from './runner.ts';
+
+/**
+ * Fetches one commit, locally and in an init container alike. Its variables come from `checkoutEnv`.
+ * A fork's ref may have moved on since the event, so that fetch goes deeper to find the commit.
+ */
+export const CHECKOUT_SCRIPT = `set -e
+git init --quiet --template= "$FOLDER"
+cd "$FOLDER"
+git remote add origin -- "$URL"
+fetch() { git fetch --quiet --no-tags --no-recurse-submodules --depth="$1" origin -- "$2"; }
+if fetch 1 "$REVISION"; then
+  commit=FETCH_HEAD
+else
+  [ -n "$FALLBACK_REF" ]
+  fetch 100 "$FALLBACK_REF"
+  commit=$(git rev-parse --verify --end-of-options "$REVISION^{commit}")
+fi
+git checkout --quiet --detach "$commit"
+`;
+
+/** The credential is a setting in git's environment, so it reaches neither an argument nor `.git/config`. */
+export function checkoutEnv(source: CheckoutSource, folder: string): Record<string, string> {
+  const settings: [key: string, value: string][] = [
+    ['core.hooksPath', '/dev/null'],
+    // A redirect would carry the header below to another host.
+    ['http.followRedirects', 'false'],
+  ];
+  if (source.credential) {
+    const login = Buffer.from(`${source.credential.username}:${source.credential.password}`);
+    settings.push(['http.extraHeader', `Authorization: Basic ${login.toString('base64')}`]);
+  }
+  const settingVariables = settings.flatMap(([key, value], index) => [
+    [`GIT_CONFIG_KEY_${index}`, key],
+    [`GIT_CONFIG_VALUE_${index}`, value],
+  ]);
+
+  return {
+    FOLDER: folder,
+    URL: source.url,
+    REVISION: source.revision,
+    FALLBACK_REF: source.fallbackRef ?? '',
+    HOME: '/nonexistent',
+    LC_ALL: 'C',
+    GIT_ALLOW_PROTOCOL: 'http:https',
+    GIT_TERMINAL_PROMPT: '0',
+    GIT_ATTR_NOSYSTEM: '1',
+    GIT_CONFIG_NOSYSTEM: '1',
+    GIT_CONFIG_GLOBAL: '/dev/null',
+    GIT_CONFIG_COUNT: String(settings.length),
+    ...Object.fromEntries(settingVariables),
+  };
+}
+
+const PASSING =
+  /Could not resolve|Failed to connect|Couldn't connect|timed out|reset by peer|early EOF|Empty reply|(error:|HTTP) (429|5\d\d)/i;
+const REFUSED = /could not read Username|Authentication failed|error: 40[13]/;
+
+/** What git's complaints mean for the task. */
+export function checkoutFailure({ url, revision }: CheckoutSource, stderr: string): Outcome {
+  const cause = REFUSED.test(stderr)
+    ? 'the server wants a token that can read the repository'
+    : tailOf(stderr.trim(), 500);
+  return {
+    kind: PASSING.test(stderr) ? 'lost' : 'failed',
+    reason: `Could not check out ${revision} of ${url}: ${cause}`,
+  };
+}

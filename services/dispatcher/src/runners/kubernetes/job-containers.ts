@@ -1,0 +1,89 @@
+import { dirname } from 'node:path';
+import type { V1Container, V1ResourceRequirements } from '@kubernetes/client-node';
+import { CHECKOUT_SCRIPT } from '../checkout-script.ts';
+import { argvOf, keepsImageDirectory, mountsWorkspace, workingDirectory } from '../placement.ts';
+import { CONTAINER_PATHS } from '../program-env.ts';
+import type { Run } from '../runner.ts';
+import type { JobSettings } from '../settings.ts';
+import { secretName } from './job-secrets.ts';
+import { RESULT_FOLDER, RESULT_SCRIPT, SUPERVISOR_FILE } from './pod-scripts.ts';
+
+const RESTRICTED = {
+  allowPrivilegeEscalation: false,
+  readOnlyRootFilesystem: true,
+  capabilities: { drop: ['ALL'] },
+};
+
+// The volume's root is root's, and git trusts only a folder of its user's: so the clone is one level down.
+const CHECKOUT_MOUNT = { name: 'checkout', mountPath: dirname(CONTAINER_PATHS.checkout) };
+
+export function workerContainer(run: Run, settings: JobSettings, secrets: string): V1Container {
+  const argv = argvOf(run, 'image');
+  const supervised = ['sh', `${CONTAINER_PATHS.inputs}/${SUPERVISOR_FILE}`, ...argv];
+  return {
+    name: 'worker',
+    image: run.worker.container.image ?? settings.stockImage,
+    imagePullPolicy: settings.pullPolicy,
+    command: argv.length === 0 ? undefined : supervised.map(literal),
+    workingDir: keepsImageDirectory(run) ? undefined : workingDirectory(run, CONTAINER_PATHS.checkout),
+    // Unlike `env`, these are neither in the Job's spec nor expanded. The last source wins.
+    envFrom: [
+      ...(run.worker.kubernetes.envFrom ?? []),
+      { secretRef: { name: secretName(secrets, 'environment') } },
+    ],
+    resources: resourcesOf(run, settings),
+    securityContext: RESTRICTED,
+    volumeMounts: [
+      { name: 'inputs', mountPath: CONTAINER_PATHS.inputs, readOnly: true },
+      { name: 'result', mountPath: RESULT_FOLDER },
+      { name: 'home', mountPath: CONTAINER_PATHS.home },
+      { name: 'tmp', mountPath: '/tmp' },
+      ...(run.checkout ? [CHECKOUT_MOUNT] : []),
+      ...(mountsWorkspace(run) ? [{ name: 'workspace', mountPath: run.workspace }] : []),
+    ],
+  };
+}
+
+export function resultContainer({ worker }: Run, settings: JobSettings): V1Container {
+  // The worker's image saves a pull, but one that runs its own entry point may have no shell.
+  const ownImage = worker.program.kind === 'image' ? undefined : worker.container.image;
+  return {
+    name: 'result',
+    image: ownImage ?? settings.stockImage,
+    imagePullPolicy: settings.pullPolicy,
+    command: ['sh', '-c', literal(RESULT_SCRIPT)],
+    resources: { requests: { cpu: '10m', memory: '16Mi' }, limits: { cpu: '500m', memory: '64Mi' } },
+    securityContext: RESTRICTED,
+    volumeMounts: [{ name: 'result', mountPath: RESULT_FOLDER, readOnly: true }],
+  };
+}
+
+/** It alone has the credential, and it has ended before the worker starts. */
+export function checkoutContainer(run: Run, settings: JobSettings, secrets: string): V1Container {
+  return {
+    name: 'checkout',
+    image: settings.stockImage,
+    imagePullPolicy: settings.pullPolicy,
+    command: ['sh', '-c', literal(CHECKOUT_SCRIPT)],
+    envFrom: [{ secretRef: { name: secretName(secrets, 'checkout') } }],
+    resources: resourcesOf(run, settings),
+    securityContext: RESTRICTED,
+    terminationMessagePolicy: 'FallbackToLogsOnError',
+    volumeMounts: [CHECKOUT_MOUNT],
+  };
+}
+
+/** A worker's own figure is both its request and its limit, so that it is never under a default request. */
+function resourcesOf({ worker }: Run, { resources }: JobSettings): V1ResourceRequirements {
+  const { cpus, memoryBytes } = worker.container;
+  const own = {
+    ...(cpus !== undefined && { cpu: `${Math.ceil(cpus * 1000)}m` }),
+    ...(memoryBytes !== undefined && { memory: `${Math.ceil(memoryBytes / 1024 ** 2)}Mi` }),
+  };
+  return { requests: { ...resources.requests, ...own }, limits: { ...resources.limits, ...own } };
+}
+
+/** Kubernetes expands `$(NAME)` in a command, and turns `$$` into `$`. */
+function literal(argument: string): string {
+  return argument.replaceAll('$', () => '$$');
+}

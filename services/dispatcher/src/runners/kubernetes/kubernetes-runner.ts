@@ -1,0 +1,114 @@
+import { setMaxListeners } from 'node:events';
+import type { V1Job } from '@kubernetes/client-node';
+import { type Logger, SECOND } from '@rouse/core';
+import { findOrphans } from '../orphans.ts';
+import { KILL_AFTER_SECONDS, type Outcome, type Run, type Runner } from '../runner.ts';
+import type { JobSettings } from '../settings.ts';
+import { apiMessageOf, isQuotaRefusal, persist } from './api-errors.ts';
+import { connectToCluster } from './cluster.ts';
+import { followJob } from './follow-job.ts';
+import { jobName, releaseSelector, runIdOf } from './job-labels.ts';
+import { secretContents, sizeFailure } from './job-secrets.ts';
+import { createJobs } from './jobs.ts';
+import { containerState } from './pod-state.ts';
+import { watchPods } from './pod-watch.ts';
+
+const QUOTA_RETRY_MS = 5 * SECOND;
+const STOP_WAIT_MS = (KILL_AFTER_SECONDS + 15) * SECOND;
+
+/** Runs each step of each attempt as a Job. The Job holds the result until `release`. */
+export function createKubernetesRunner({ settings, log }: { settings: JobSettings; log: Logger }): Runner {
+  const closing = new AbortController();
+  setMaxListeners(0, closing.signal);
+  const cluster = connectToCluster(settings);
+  const jobs = createJobs(cluster, settings);
+  const pods = watchPods(cluster, releaseSelector(settings.release), closing.signal, log);
+
+  async function start(run: Run, signal: AbortSignal): Promise<{ job: V1Job } | Outcome> {
+    const contents = secretContents(run);
+    const tooLarge = sizeFailure(contents);
+    if (tooLarge) return tooLarge;
+
+    let hasWaited = false;
+    function onRetry(error: unknown): void {
+      hasWaited = true;
+      run.waiting(`Waiting for the Kubernetes API: ${apiMessageOf(error)}`);
+    }
+    try {
+      signal.throwIfAborted();
+      const job = await persist(() => jobs.ensure(run, contents), signal, onRetry);
+      if (hasWaited) run.waiting(undefined);
+      return { job };
+    } catch (error) {
+      const message = apiMessageOf(error);
+      if (!isQuotaRefusal(error)) return { kind: 'failed', reason: `Kubernetes refused the Job: ${message}` };
+      return {
+        kind: 'wait',
+        reason: `Waiting for room in a quota: ${message}`,
+        retryAfterMs: QUOTA_RETRY_MS,
+      };
+    }
+  }
+
+  /** Holds the slot until the program has really ended, so that it does not run beside its retry. */
+  async function untilStopped(job: V1Job): Promise<void> {
+    const uid = job.metadata?.uid ?? '';
+    const giveUpAt = Date.now() + STOP_WAIT_MS;
+    while (!closing.signal.aborted && Date.now() < giveUpAt) {
+      const pod = pods.podOf(uid);
+      if (pod === undefined || !containerState(pod, 'worker').running) return;
+      await pods.nextChange(uid, SECOND, closing.signal);
+    }
+  }
+
+  async function runJob(run: Run, signal: AbortSignal): Promise<Outcome> {
+    const started = await start(run, signal);
+    const outcome =
+      'job' in started
+        ? await followJob({ cluster, jobs, pods, settings }, run, started.job, signal).catch(asLost)
+        : started;
+
+    // A cancelled Job that cannot be removed now is left to `collect`.
+    if (run.signal.aborted) await jobs.remove(jobName(settings.release, run, run.step)).catch(() => {});
+    if ('job' in started) await untilStopped(started.job);
+    const wasInterrupted = run.signal.aborted || (signal.aborted && outcome.kind !== 'exited');
+    return wasInterrupted ? { kind: 'stopped' } : outcome;
+  }
+
+  return {
+    outlivesDispatcher: true,
+
+    async run(run) {
+      const interrupted = new AbortController();
+      const interrupt = () => interrupted.abort();
+      const causes = [run.signal, closing.signal];
+      for (const cause of causes) cause.addEventListener('abort', interrupt);
+      try {
+        if (causes.some((cause) => cause.aborted)) interrupt();
+        return await runJob(run, interrupted.signal);
+      } finally {
+        for (const cause of causes) cause.removeEventListener('abort', interrupt);
+      }
+    },
+
+    async release(id) {
+      await Promise.all(([1, 2] as const).map((step) => jobs.remove(jobName(settings.release, id, step))));
+    },
+
+    async collect(stillRunning) {
+      const found = (await jobs.list()).map((job) => ({ name: job.metadata?.name ?? '', ...runIdOf(job) }));
+      for (const { name } of await findOrphans(found, stillRunning)) {
+        await jobs.remove(name);
+        log.info({ job: name }, 'removed an orphaned Job');
+      }
+    },
+
+    async close() {
+      closing.abort();
+    },
+  };
+}
+
+function asLost(error: unknown): Outcome {
+  return { kind: 'lost', reason: `The Job could not be followed: ${apiMessageOf(error)}` };
+}

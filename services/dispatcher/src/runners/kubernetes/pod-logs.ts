@@ -1,0 +1,69 @@
+import { buffer } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { MAX_RESULT_BYTES, SECOND } from '@rouse/core';
+import { RESULT_TOO_LARGE } from '../outcomes.ts';
+import type { Outcome } from '../runner.ts';
+import { type Cluster, REQUEST_TIMEOUT_MS } from './cluster.ts';
+import { withDeadline } from './deadline.ts';
+import { createLogCursor } from './log-cursor.ts';
+import { unframe } from './pod-scripts.ts';
+
+export interface LogFollower {
+  /** Stops following, and reads what is left unless `signal` has aborted. */
+  finish(signal: AbortSignal): Promise<void>;
+}
+
+/** Streams the worker's log, and takes up where it was whenever the connection breaks. */
+export function followLog(cluster: Cluster, pod: string, write: (text: string) => void): LogFollower {
+  const cursor = createLogCursor(write);
+  const stop = new AbortController();
+
+  async function read(follow: boolean, signal: AbortSignal): Promise<void> {
+    const sinceTime = cursor.rewind();
+    const query = {
+      container: 'worker',
+      follow: String(follow),
+      timestamps: 'true',
+      ...(sinceTime && { sinceTime }),
+    };
+    const response = await cluster.stream(`pods/${pod}/log`, query, signal);
+    for await (const chunk of response.setEncoding('utf8')) cursor.push(chunk);
+  }
+
+  // A log that cannot be read is no reason to fail its task.
+  async function keepFollowing(signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
+      await read(true, signal).catch(() => {});
+      await sleep(SECOND, undefined, { signal }).catch(() => {});
+    }
+  }
+
+  const following = keepFollowing(stop.signal);
+  return {
+    async finish(signal) {
+      stop.abort();
+      await following;
+      await withDeadline(REQUEST_TIMEOUT_MS, signal, (deadline) => read(false, deadline)).catch(() => {});
+    },
+  };
+}
+
+/** An image that runs its own entry point is not `supervised`: all it has is its merged log. */
+export async function readResult(
+  cluster: Cluster,
+  pod: string,
+  { exitCode, supervised }: { exitCode: number; supervised: boolean },
+  signal: AbortSignal,
+): Promise<Outcome> {
+  const query = { container: supervised ? 'result' : 'worker', limitBytes: String(2 * MAX_RESULT_BYTES) };
+  const log = await withDeadline(REQUEST_TIMEOUT_MS, signal, async (deadline) =>
+    buffer(await cluster.stream(`pods/${pod}/log`, query, deadline)),
+  );
+  const result = supervised ? unframe(log.toString()) : log;
+  if (result === undefined) {
+    return { kind: 'lost', reason: 'The result came back incomplete from the pod' };
+  }
+  return result.length > MAX_RESULT_BYTES
+    ? RESULT_TOO_LARGE
+    : { kind: 'exited', exitCode, stdout: result.toString() };
+}

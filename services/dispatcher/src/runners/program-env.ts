@@ -1,0 +1,32 @@
+import type { Run } from './runner.ts';
+
+export const PROMPT_FILE = 'prompt.txt';
+export const EVENT_FILE = 'event.json';
+
+/** Where a run's files are, as its program sees them. */
+export interface RunPaths {
+  inputs: string;
+  checkout: string;
+}
+
+/** Where they are inside every container, local or on a cluster. */
+export const CONTAINER_PATHS = {
+  inputs: '/rouse/inputs',
+  checkout: '/rouse/checkout/repo',
+  home: '/rouse/home',
+};
+
+/** The worker's own variables, and the paths of its files. */
+export function programEnv(run: Run, paths: RunPaths): Record<string, string> {
+  return {
+    ...run.env,
+    ROUSE_PROMPT_FILE: `${paths.inputs}/${PROMPT_FILE}`,
+    ROUSE_EVENT_FILE: `${paths.inputs}/${EVENT_FILE}`,
+    ...(run.checkout && { ROUSE_CHECKOUT: '1', ROUSE_CHECKOUT_DIR: paths.checkout }),
+  };
+}
+
+/** PATH is the image's own. */
+export function containerEnv(run: Run): Record<string, string> {
+  return { HOME: CONTAINER_PATHS.home, LANG: 'C.UTF-8', ...programEnv(run, CONTAINER_PATHS) };
+}
