@@ -1,4 +1,39 @@
-import { AGENTS } from '@rouse/core';
+#!/usr/bin/env node
+import { readFile } from 'node:fs/promises';
+import { text } from 'node:stream/consumers';
+import { AGENTS, headOf, messageOf } from '@rouse/core';
+import { runAgent } from './run-agent.ts';
 
-process.stderr.write(`usage: rouse-agent [${AGENTS.join('|')}]\n`);
-process.exitCode = 2;
+const USAGE = `usage: rouse-agent [${AGENTS.join('|')}], with the prompt on stdin or at $ROUSE_PROMPT_FILE`;
+const MAX_CAUSE_LENGTH = 1000;
+
+function log(line: string): void {
+  process.stderr.write(`${line}\n`);
+}
+
+/** The last line of the log becomes the task's error, so the cause is one line and nothing follows it. */
+function fail(cause: string): void {
+  log(headOf(cause.replace(/\s+/g, ' ').trim(), MAX_CAUSE_LENGTH));
+  process.exitCode = 1;
+}
+
+async function main([name = 'claude', ...others]: string[]): Promise<void> {
+  const agent = AGENTS.find((known) => known === name);
+  if (agent === undefined || others.length > 0) return fail(USAGE);
+
+  const file = process.env.ROUSE_PROMPT_FILE;
+  const prompt = file ? await readFile(file, 'utf8') : await text(process.stdin);
+  if (prompt.trim() === '') return fail(`the prompt is empty; ${USAGE}`);
+
+  // As a container's first process this one alone is signalled, and the CLI would go on spending.
+  const stopping = new AbortController();
+  for (const signal of ['SIGTERM', 'SIGINT']) {
+    process.once(signal, () => stopping.abort(`stopped by ${signal}`));
+  }
+
+  const { result, error } = await runAgent(agent, { prompt, env: process.env, log, signal: stopping.signal });
+  process.stdout.write(`${JSON.stringify(result)}\n`);
+  if (error !== undefined) fail(`${agent}: ${error}`);
+}
+
+await main(process.argv.slice(2)).catch((error: unknown) => fail(messageOf(error)));

@@ -1,0 +1,72 @@
+import { z } from 'zod';
+import type { Report, Session, Setting, Usage } from './adapter.ts';
+import { readCodexUsage } from './read-codex-usage.ts';
+import { toolLine } from './tool-line.ts';
+
+const itemSchema = z.object({
+  type: z.string(),
+  text: z.string().optional(),
+  message: z.string().optional(),
+  command: z.string().optional(),
+  aggregated_output: z.string().optional(),
+  status: z.string().optional(),
+  changes: z.unknown().optional(),
+  tool: z.string().optional(),
+});
+
+const eventSchema = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('thread.started'), thread_id: z.string() }),
+  z.object({ type: z.literal('item.started'), item: itemSchema }),
+  z.object({ type: z.literal('item.completed'), item: itemSchema }),
+  z.object({ type: z.literal('error'), message: z.string() }),
+  z.object({ type: z.literal('turn.failed'), error: z.object({ message: z.string() }) }),
+  z.object({
+    type: z.literal('turn.completed'),
+    usage: z.object({ input_tokens: z.number(), output_tokens: z.number() }),
+  }),
+]);
+
+/** Follows the events of `codex exec --json`. */
+export function createCodexReader({ env, log }: Setting): Pick<Session, 'read' | 'report'> {
+  let threadId: string | undefined;
+  let answer: string | undefined;
+  let error: string | undefined;
+  let tokens: Usage['tokens'];
+
+  function readCompleted(item: z.infer<typeof itemSchema>): void {
+    if (item.type === 'agent_message') answer = item.text;
+    const text = item.text ?? item.message;
+    if (text) log(text);
+    if (item.status === 'failed') log(toolLine('failed', item.aggregated_output ?? item.type));
+  }
+
+  return {
+    read(line) {
+      const event = eventSchema.safeParse(line).data;
+      switch (event?.type) {
+        case 'thread.started':
+          threadId = event.thread_id;
+          return log('codex started');
+        case 'item.started':
+          return log(toolLine(event.item.type, event.item.command ?? event.item.changes ?? event.item.tool));
+        case 'item.completed':
+          return readCompleted(event.item);
+        case 'error':
+          return log(event.message);
+        case 'turn.failed':
+          error = event.error.message;
+          return;
+        case 'turn.completed':
+          tokens = { input: event.usage.input_tokens, output: event.usage.output_tokens };
+      }
+    },
+    async report(): Promise<Report> {
+      const saved = threadId === undefined ? {} : await readCodexUsage(threadId, env);
+      return {
+        answer,
+        error,
+        usage: { model: saved.model ?? env.CODEX_MODEL, tokens: tokens ?? saved.tokens },
+      };
+    },
+  };
+}
