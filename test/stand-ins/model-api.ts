@@ -135,7 +135,8 @@ function sendEvents(response: ServerResponse, events: JsonObject[]): void {
   response.writeHead(200, { 'content-type': 'text/event-stream' });
   for (const event of events) {
     if (event.type !== undefined) response.write(`event: ${event.type}\n`);
-    response.write(`data: ${JSON.stringify(event)}\n\n`);
+    // Google's client takes a bare line separator for the end of the event.
+    response.write(`data: ${JSON.stringify(event).replaceAll('\u2028', '\\u2028')}\n\n`);
   }
   response.end();
 }

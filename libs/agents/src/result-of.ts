@@ -18,9 +18,9 @@ export function resultOf(message: string, allowed: AllowedActions): JsonObject {
     if (answer[field] !== undefined && answer[field] !== null) result[field] = answer[field];
   }
 
-  // A prompt may ask for a worker's own `comment` object, which then stands as it is.
-  if (isJsonObject(answer.comment)) return result;
+  // A prompt may ask for a worker's own `comment` field, which then stands.
   if (typeof answer.comment === 'string') return { ...result, comment: { body: answer.comment } };
+  if ('comment' in result) return result;
   if (!allowed.comment || answer.post_comment === false || output.trim() === '') return result;
   const target: JsonObject = answer.comment_target ? { target: answer.comment_target } : {};
   return { ...result, comment: { body: output, ...target } };

@@ -1,7 +1,7 @@
-import { existsSync, realpathSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
-import { delimiter, dirname, join } from 'node:path';
-import type { Adapter, Env, Setting } from './adapter.ts';
+import { join } from 'node:path';
+import type { Adapter, Setting } from './adapter.ts';
+import { codexSandboxArgs } from './codex-sandbox-args.ts';
 import { createCodexReader } from './create-codex-reader.ts';
 
 const CONFIG = [
@@ -23,10 +23,9 @@ export const codex: Adapter = {
   loginCommand: 'codex login',
   async open(setting) {
     const { env, schema, scratchDir } = setting;
-    const args = ['exec', '--json', '--skip-git-repo-check'];
+    const args = ['exec', '--json', '--skip-git-repo-check', ...codexSandboxArgs(setting)];
     args.push(...configFor(setting).map((entry) => `--config=${entry}`));
     if (env.CODEX_MODEL) args.push(`--model=${env.CODEX_MODEL}`);
-    if (env.CODEX_SANDBOX_MODE) args.push(`--sandbox=${env.CODEX_SANDBOX_MODE}`);
     if (schema) {
       const file = join(scratchDir, 'schema.json');
       await writeFile(file, JSON.stringify(schema));
@@ -43,21 +42,5 @@ function configFor({ env, workDir, isCheckout }: Setting): string[] {
   // Codex does not read this variable itself.
   if (env.OPENAI_BASE_URL) config.push(`openai_base_url=${JSON.stringify(env.OPENAI_BASE_URL)}`);
   if (isCheckout) config.push(`projects={${JSON.stringify(workDir)}={trust_level="untrusted"}}`);
-  if (!env.CODEX_SANDBOX_MODE) {
-    // Codex's own `read-only` sandbox can read every file on the machine, secrets included.
-    const readable = [':minimal', ':workspace_roots', ...installDirs(env)];
-    const entries = readable.map((path) => `${JSON.stringify(path)}="read"`);
-    config.push('default_permissions="rouse"', `permissions.rouse.filesystem={${entries.join(',')}}`);
-  }
   return config;
-}
-
-/** The sandbox starts each command through Codex's own binary, so it must see where that is installed. */
-function installDirs({ PATH = '' }: Env): string[] {
-  const onPath = PATH.split(delimiter).map((dir) => join(dir, 'codex'));
-  const found = onPath.find((path) => existsSync(path));
-  if (found === undefined) return [];
-  const program = realpathSync(found);
-  // From npm it is @openai/codex/bin/codex.js, and the binary is in another package of that scope.
-  return [program.endsWith('.js') ? join(program, '../../..') : dirname(program)];
 }

@@ -4,6 +4,7 @@ import { readCodexUsage } from './read-codex-usage.ts';
 import { toolLine } from './tool-line.ts';
 
 const itemSchema = z.object({
+  id: z.string(),
   type: z.string(),
   text: z.string().optional(),
   message: z.string().optional(),
@@ -32,11 +33,15 @@ export function createCodexReader({ env, log }: Setting): Pick<Session, 'read' |
   let answer: string | undefined;
   let error: string | undefined;
   let tokens: Usage['tokens'];
+  const announced = new Set<string>();
 
-  function readCompleted(item: z.infer<typeof itemSchema>): void {
+  function readItem(item: z.infer<typeof itemSchema>): void {
     if (item.type === 'agent_message') answer = item.text;
-    const text = item.text ?? item.message;
-    if (text) log(text);
+    // A slow call is reported when it starts and when it ends; a quick one only when it ends.
+    if (!announced.has(item.id)) {
+      log(item.text ?? item.message ?? toolLine(item.type, item.command ?? item.changes ?? item.tool));
+      announced.add(item.id);
+    }
     if (item.status === 'failed') log(toolLine('failed', item.aggregated_output ?? item.type));
   }
 
@@ -48,9 +53,8 @@ export function createCodexReader({ env, log }: Setting): Pick<Session, 'read' |
           threadId = event.thread_id;
           return log('codex started');
         case 'item.started':
-          return log(toolLine(event.item.type, event.item.command ?? event.item.changes ?? event.item.tool));
         case 'item.completed':
-          return readCompleted(event.item);
+          return readItem(event.item);
         case 'error':
           return log(event.message);
         case 'turn.failed':

@@ -2,6 +2,7 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Adapter, Env } from './adapter.ts';
 import { createGeminiReader } from './create-gemini-reader.ts';
+import { refuseLinkedInstructions } from './refuse-linked-instructions.ts';
 
 const READING_TOOLS = ['list_directory', 'read_file', 'grep_search', 'glob'];
 
@@ -14,7 +15,8 @@ export const gemini: Adapter = {
   keySource: 'aistudio.google.com',
   loginCommand: 'gemini',
   async open(setting) {
-    const { env, workDir, scratchDir } = setting;
+    const { env, workDir, scratchDir, isCheckout } = setting;
+    if (isCheckout) await refuseLinkedInstructions(workDir);
     await mkdir(join(scratchDir, '.gemini'));
     await writeFile(join(scratchDir, '.gemini/settings.json'), JSON.stringify(settingsFor(workDir, env)));
     // Else each "@word" in the prompt is replaced by the file or folder of that name. Absolute paths still work.
