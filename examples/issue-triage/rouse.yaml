@@ -1,0 +1,2 @@
+settings:
+  workspace: context # all that the agent can read

@@ -1,0 +1,2 @@
+settings:
+  workspace: handbook # all that the agent can read
