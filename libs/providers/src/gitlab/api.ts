@@ -1,0 +1,45 @@
+import { type Json, type PlatformSecrets, valueAt } from '@rouse/core';
+import { z } from 'zod';
+import { errorFor, jsonOf, parseAnswer } from '../shared/read-answer.ts';
+import { type Answer, sendRequest } from '../shared/send-request.ts';
+
+export const user = z.object({ id: z.number(), username: z.string() });
+
+export interface Call {
+  method?: string;
+  /** Under the API's root, with its query. */
+  path: string;
+  json?: Json;
+  signal?: AbortSignal;
+}
+
+export interface GitLabApi {
+  /** The server's root, for links and clones. */
+  webUrl: string;
+  token: string | undefined;
+  /** Returns the answer, whatever its status. */
+  send(call: Call): Promise<Answer>;
+  /** Throws unless the answer is a success of this shape. */
+  call<T>(call: Call, schema: z.ZodType<T>): Promise<T>;
+}
+
+export function createApi(secrets: PlatformSecrets, token: string | undefined): GitLabApi {
+  const root = (secrets.api_url?.[0] ?? 'https://gitlab.com/api/v4').replace(/\/+$/, '');
+  const headers: Record<string, string> = token ? { 'private-token': token } : {};
+  const send = ({ path, ...rest }: Call): Promise<Answer> =>
+    sendRequest({ url: root + path, headers, ...rest });
+  return {
+    webUrl: root.replace(/\/api\/v4$/, ''),
+    token,
+    send,
+    call: async (call, schema) => resultOf(call, await send(call), schema),
+  };
+}
+
+export function resultOf<T>({ method = 'GET', path }: Call, answer: Answer, schema: z.ZodType<T>): T {
+  const what = `GitLab's ${method} ${path.replace(/\?.*/, '')}`;
+  if (answer.ok) return parseAnswer(what, answer, schema);
+  // A failed validation has its reasons as an object, by field.
+  const reasons = valueAt(jsonOf(answer), 'message');
+  throw errorFor(what, answer, typeof reasons === 'object' ? JSON.stringify(reasons) : undefined);
+}

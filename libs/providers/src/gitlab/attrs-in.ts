@@ -1,0 +1,189 @@
+import { type Attrs, isJsonObject, type Json, type JsonObject, valueAt } from '@rouse/core';
+import { listAt, textAt } from '../shared/fields.ts';
+import { numberAt } from '../shared/number-at.ts';
+import { actionOf, kindOf } from './type-of.ts';
+
+const NO_COMMIT = /^0*$/;
+
+/** The attrs of a hook's body, under the names that they have on other platforms that host code. */
+export function attrsIn(body: JsonObject): Attrs {
+  const kind = kindOf(body);
+  return { ...commonAttrs(body), ...itemAttrs(body, kind), ...ATTRS_BY_KIND.get(kind)?.(body) };
+}
+
+export function projectPathIn(body: JsonObject): string {
+  const path = textAt(
+    body,
+    'project.path_with_namespace',
+    'project_path_with_namespace',
+    'path_with_namespace',
+  );
+  if (path !== '' || kindOf(body) !== 'build') return path;
+  // Job hooks of older servers have no `project`.
+  const name = textAt(body, 'project_name');
+  return /^[\w.-]+(\/[\w.-]+)+$/.test(name) ? name : pathIn(textAt(body, 'repository.homepage'));
+}
+
+function pathIn(url: string): string {
+  return URL.canParse(url) ? new URL(url).pathname.slice(1) : '';
+}
+
+function commonAttrs(body: JsonObject): Attrs {
+  const [owner = '', ...rest] = projectPathIn(body).split('/');
+  return {
+    repo_owner: owner,
+    repo_name: rest.join('/'),
+    sender: textAt(
+      body,
+      'user.username',
+      'user_username',
+      'username',
+      'user.name',
+      'user_name',
+      'owner_name',
+    ),
+    sender_id: numberAt(body, 'user.id') ?? numberAt(body, 'user_id') ?? '',
+    action: actionOf(body),
+    url: textAt(body, 'object_attributes.url', 'url', 'deployable_url', 'project.web_url'),
+  };
+}
+
+/** The merge request or issue that the event is about, be it the hook's object or that object's parent. */
+function itemAttrs(body: JsonObject, kind: string): Attrs {
+  const mergeRequest = kind === 'merge_request' ? body.object_attributes : body.merge_request;
+  if (isJsonObject(mergeRequest)) {
+    return { item: 'merge_request', ...issueAttrs(body, mergeRequest), ...mergeRequestAttrs(mergeRequest) };
+  }
+  const issue =
+    kind === 'issue' || kind === 'work_item' ? body.object_attributes : (body.issue ?? body.work_item);
+  return isJsonObject(issue) ? { item: 'issue', ...issueAttrs(body, issue) } : {};
+}
+
+function issueAttrs(body: JsonObject, item: JsonObject): Attrs {
+  const labels = Array.isArray(item.labels) ? item.labels : listAt(body, 'labels');
+  return {
+    // `id` counts across the whole server; people and the API use `iid`.
+    number: numberAt(item, 'iid') ?? '',
+    title: textAt(item, 'title'),
+    body: textAt(item, 'description'),
+    state: textAt(item, 'state'),
+    labels: labels.map((label) => textAt(label, 'title')).join(', '),
+    label: labelChangesIn(body).added.join(', '),
+    assignees: listAt(body, 'assignees')
+      .map((user) => textAt(user, 'username'))
+      .join(', '),
+  };
+}
+
+function mergeRequestAttrs(mergeRequest: JsonObject): Attrs {
+  return {
+    head_branch: textAt(mergeRequest, 'source_branch'),
+    base_branch: textAt(mergeRequest, 'target_branch'),
+    head_sha: textAt(mergeRequest, 'last_commit.id'),
+    draft: (mergeRequest.draft ?? mergeRequest.work_in_progress) === true,
+    is_fork: mergeRequest.source_project_id !== mergeRequest.target_project_id,
+  };
+}
+
+export function labelChangesIn(body: JsonObject): { added: string[]; removed: string[] } {
+  const titlesAt = (path: string): string[] => listAt(body, path).map((label) => textAt(label, 'title'));
+  const previous = new Set(titlesAt('changes.labels.previous'));
+  const current = new Set(titlesAt('changes.labels.current'));
+  return {
+    added: [...current].filter((label) => !previous.has(label)),
+    removed: [...previous].filter((label) => !current.has(label)),
+  };
+}
+
+function noteAttrs(body: JsonObject): Attrs {
+  const comment = textAt(body, 'object_attributes.note');
+  const flag = valueAt(body, 'object_attributes.internal') ?? valueAt(body, 'object_attributes.confidential');
+  const note = { comment, ...(typeof flag === 'boolean' && { internal: flag }) };
+  switch (textAt(body, 'object_attributes.noteable_type')) {
+    case 'Commit':
+      return {
+        ...note,
+        item: 'commit',
+        head_sha: textAt(body, 'commit.id'),
+        title: firstLineAt(body, 'commit.message'),
+      };
+    case 'Snippet':
+      return {
+        ...note,
+        item: 'snippet',
+        snippet_id: numberAt(body, 'snippet.id') ?? '',
+        title: textAt(body, 'snippet.title'),
+      };
+    default:
+      return note;
+  }
+}
+
+function pushAttrs(body: JsonObject): Attrs {
+  const ref = textAt(body, 'ref');
+  // For an annotated tag, `after` names the tag object and `checkout_sha` its commit.
+  const head = textAt(body, 'checkout_sha', 'after');
+  const before = textAt(body, 'before');
+  return {
+    ref,
+    branch: /^refs\/heads\/(.*)/.exec(ref)?.[1] ?? '',
+    tag: /^refs\/tags\/(.*)/.exec(ref)?.[1] ?? '',
+    head_sha: NO_COMMIT.test(head) ? '' : head,
+    base_sha: NO_COMMIT.test(before) ? '' : before,
+    commits: listAt(body, 'commits')
+      .map((commit) => `${textAt(commit, 'id').slice(0, 7)} ${firstLineAt(commit, 'message')}`)
+      .join('\n'),
+  };
+}
+
+function runAttrs(body: JsonObject): Attrs {
+  return {
+    title: textAt(body, 'build_name', 'object_attributes.name'),
+    status: textAt(body, 'build_status', 'object_attributes.status'),
+    ref: textAt(body, 'ref', 'object_attributes.ref'),
+    head_sha: textAt(body, 'sha', 'object_attributes.sha'),
+  };
+}
+
+function deploymentAttrs(body: JsonObject): Attrs {
+  return {
+    title: textAt(body, 'commit_title'),
+    status: textAt(body, 'status'),
+    environment: textAt(body, 'environment'),
+    ref: textAt(body, 'ref'),
+    head_sha: /\/commit\/([\da-f]+)$/.exec(textAt(body, 'commit_url'))?.[1] ?? '',
+  };
+}
+
+function releaseAttrs(body: JsonObject): Attrs {
+  return {
+    title: textAt(body, 'name'),
+    body: textAt(body, 'description'),
+    tag: textAt(body, 'tag'),
+    head_sha: textAt(body, 'commit.id'),
+  };
+}
+
+function pageAttrs(body: JsonObject): Attrs {
+  return {
+    title: textAt(body, 'object_attributes.title', 'object_attributes.name'),
+    body: textAt(body, 'object_attributes.content', 'object_attributes.description'),
+  };
+}
+
+function firstLineAt(value: Json, path: string): string {
+  return textAt(value, path).split('\n', 1)[0] ?? '';
+}
+
+const ATTRS_BY_KIND = new Map<string, (body: JsonObject) => Attrs>([
+  ['note', noteAttrs],
+  ['push', pushAttrs],
+  ['tag_push', pushAttrs],
+  ['pipeline', runAttrs],
+  ['build', runAttrs],
+  ['deployment', deploymentAttrs],
+  ['release', releaseAttrs],
+  ['wiki_page', pageAttrs],
+  ['milestone', pageAttrs],
+  ['feature_flag', pageAttrs],
+]);

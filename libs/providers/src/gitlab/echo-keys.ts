@@ -1,0 +1,38 @@
+import { type Action, type Attrs, type Destination, isJsonObject, type JsonObject } from '@rouse/core';
+import { textAt } from '../shared/fields.ts';
+import { labelChangesIn } from './attrs-in.ts';
+
+const LABEL_CHANGE_FIELDS = ['labels', 'updated_at', 'updated_by_id'];
+
+/** The key of an event that a label change or a status may have caused. */
+export function echoKeyOf(body: JsonObject, attrs: Attrs): string | undefined {
+  if (textAt(body, 'object_attributes.source') === 'external') return pipelineKey(attrs);
+  const changed = isJsonObject(body.changes) ? Object.keys(body.changes) : [];
+  if (attrs.action !== 'update' || !changed.every((field) => LABEL_CHANGE_FIELDS.includes(field)))
+    return undefined;
+  // Adding a scoped label removes its sibling, so what was added says more.
+  const { added, removed } = labelChangesIn(body);
+  if (added[0] !== undefined) return labelKey(attrs, 'add_labels', added[0]);
+  return removed[0] === undefined ? undefined : labelKey(attrs, 'remove_labels', removed[0]);
+}
+
+export function echoKeys(action: Action, { attrs }: Destination): string[] {
+  if (action.kind === 'status') return [pipelineKey(attrs)];
+  if (action.kind !== 'add_labels' && action.kind !== 'remove_labels') return [];
+  return action.labels.map((label) => labelKey(attrs, action.kind, label));
+}
+
+/** A status on a commit that has no pipeline makes an external one. */
+function pipelineKey(attrs: Attrs): string {
+  return keyOf(attrs, 'pipeline', textAt(attrs, 'head_sha'));
+}
+
+function labelKey(attrs: Attrs, change: string, label: string): string {
+  return keyOf(attrs, textAt(attrs, 'item'), textAt(attrs, 'number'), change, label);
+}
+
+function keyOf(attrs: Attrs, ...parts: string[]): string {
+  return ['gitlab', textAt(attrs, 'repo_owner'), textAt(attrs, 'repo_name'), ...parts]
+    .join(':')
+    .toLowerCase();
+}

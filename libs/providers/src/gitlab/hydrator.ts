@@ -1,0 +1,64 @@
+import { type Attrs, type Event, type Hydrator, MINUTE, messageOf, SECOND, WaitError } from '@rouse/core';
+import { z } from 'zod';
+import { diffAttrs, failedDiffAttrs } from '../shared/diff-attrs.ts';
+import { textAt } from '../shared/fields.ts';
+import { retryBriefly } from '../shared/retry-briefly.ts';
+import type { GitLabApi } from './api.ts';
+import { DIFF_ATTRS } from './attrs-of.ts';
+import { headShaOf, noteableOf, projectPath } from './paths.ts';
+import { fileDiff, unifiedDiff } from './unified-diff.ts';
+
+/** How long after a merge request is opened its diff may still be in the making. */
+const PREPARATION_MS = 2 * MINUTE;
+
+const mergeRequest = z.object({ diff_refs: z.object({ base_sha: z.string().nullish() }).nullish() });
+const comparison = z.object({ diffs: z.array(fileDiff), compare_timeout: z.boolean().nullish() });
+
+export function createHydrator(api: GitLabApi): Hydrator {
+  return {
+    provides({ type, attrs }) {
+      if (!headShaOf(attrs)) return [];
+      if (attrs.item === 'merge_request') return [...DIFF_ATTRS, 'base_sha'];
+      return type === 'push' && attrs.base_sha ? DIFF_ATTRS : [];
+    },
+
+    async hydrate(event, { wanted, signal }): Promise<Attrs> {
+      try {
+        const base = textAt(event.attrs, 'base_sha') || (await baseShaOf(api, event, signal));
+        if (!wanted.some((name) => DIFF_ATTRS.includes(name))) return { base_sha: base };
+        return { base_sha: base, ...(await compare(api, event.attrs, base, signal)) };
+      } catch (error) {
+        if (error instanceof WaitError || signal.aborted) throw error;
+        return { ...failedDiffAttrs(messageOf(error)), file_list: '' };
+      }
+    },
+  };
+}
+
+async function baseShaOf(api: GitLabApi, { attrs, createdAt }: Event, signal: AbortSignal): Promise<string> {
+  const { path } = noteableOf(attrs);
+  const { diff_refs } = await retryBriefly(() => api.call({ path, signal }, mergeRequest), signal);
+  if (diff_refs?.base_sha) return diff_refs.base_sha;
+  const problem = 'GitLab has not worked out what the merge request changes';
+  if (Date.now() - createdAt.getTime() > PREPARATION_MS) throw new Error(problem);
+  throw new WaitError(problem, new Date(Date.now() + 2 * SECOND));
+}
+
+/** Up to the event's own head, whatever was pushed since. GitLab compares from the merge base of the two. */
+async function compare(api: GitLabApi, attrs: Attrs, base: string, signal: AbortSignal): Promise<Attrs> {
+  const query = new URLSearchParams({ from: base, to: textAt(attrs, 'head_sha') });
+  const path = `${projectPath(attrs)}/repository/compare?${query}`;
+  const { diffs, compare_timeout } = await retryBriefly(() => api.call({ path, signal }, comparison), signal);
+
+  const withheld = diffs.filter((file) => file.diff === '' && (file.too_large || file.collapsed));
+  const gaps = [
+    ...(compare_timeout ? ['the change is over the limits of GitLab, so files may be missing'] : []),
+    ...(withheld.length > 0
+      ? [`GitLab left out the changes to ${withheld.length} of the files as too large`]
+      : []),
+  ];
+  return {
+    ...diffAttrs(unifiedDiff(diffs), { gaps }),
+    file_list: diffs.map((file) => file.new_path).join('\n'),
+  };
+}

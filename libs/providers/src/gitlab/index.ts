@@ -1,0 +1,45 @@
+import type { Platform } from '@rouse/core';
+import { createApi, user } from './api.ts';
+import { attrsOf } from './attrs-of.ts';
+import { destinationOf } from './destination-of.ts';
+import { headersFor } from './headers-for.ts';
+import { createHydrator } from './hydrator.ts';
+import { createRepositories } from './repositories.ts';
+import { createResponder } from './responder.ts';
+import { createSource } from './source.ts';
+
+export const gitlab: Platform = {
+  name: 'gitlab',
+  secretKeys: {
+    token: 'secret',
+    read_token: 'secret',
+    webhook_secret: 'rotating',
+    signing_token: 'rotating',
+    api_url: 'setting',
+  },
+  openToStrangers: true,
+  attrsOf,
+  destinationOf,
+  headersFor,
+
+  createProvider(secrets) {
+    const token = secrets.token?.[0];
+    // A public project can be read with no token at all.
+    const reader = createApi(secrets, secrets.read_token?.[0] ?? token);
+    const takesHooks = secrets.webhook_secret?.length || secrets.signing_token?.length;
+    return {
+      name: 'gitlab',
+      source: takesHooks ? createSource(secrets) : undefined,
+      hydrator: createHydrator(reader),
+      repositories: createRepositories(reader),
+      responder: token ? createResponder(createApi(secrets, token)) : undefined,
+    };
+  },
+
+  async checkCredentials(secrets) {
+    const token = secrets.token?.[0];
+    if (!token) return undefined;
+    const { username } = await createApi(secrets, token).call({ path: '/user' }, user);
+    return `@${username}`;
+  },
+};

@@ -1,0 +1,34 @@
+import type { Repositories } from '@rouse/core';
+import { z } from 'zod';
+import { textAt } from '../shared/fields.ts';
+import { type GitLabApi, resultOf } from './api.ts';
+import { headShaOf, mergeRequestRef, projectOf, projectPath } from './paths.ts';
+
+const DEVELOPER = 30;
+const member = z.object({ access_level: z.number(), state: z.string().default('active') });
+
+export function createRepositories(api: GitLabApi): Repositories {
+  return {
+    async isTrusted({ attrs }, signal) {
+      const userId = textAt(attrs, 'sender_id');
+      if (!api.token || userId === '' || textAt(attrs, 'repo_owner') === '') return false;
+      // `all` counts those who are members through a parent group.
+      const call = { path: `${projectPath(attrs)}/members/all/${userId}`, signal };
+      const answer = await api.send(call);
+      if (answer.status === 404) return false;
+      const { access_level, state } = resultOf(call, answer, member);
+      return access_level >= DEVELOPER && state === 'active';
+    },
+
+    async locate({ attrs }) {
+      const path = projectOf(attrs).split('/').map(encodeURIComponent).join('/');
+      const ref = mergeRequestRef(attrs);
+      return {
+        url: `${api.webUrl}/${path}.git`,
+        revision: headShaOf(attrs) ?? ref ?? 'HEAD',
+        fallbackRef: ref,
+        credential: api.token ? { username: 'oauth2', password: api.token } : undefined,
+      };
+    },
+  };
+}

@@ -1,0 +1,39 @@
+import type { Delivery, PlatformSecrets, WebhookSource } from '@rouse/core';
+import { contentHash } from '../shared/content-hash.ts';
+import { textAt } from '../shared/fields.ts';
+import { isMarked } from '../shared/markers.ts';
+import { readJsonObject } from '../shared/read-body.ts';
+import { attrsIn, projectPathIn } from './attrs-in.ts';
+import { authenticate } from './authenticate.ts';
+import { echoKeyOf } from './echo-keys.ts';
+import { typeOf } from './type-of.ts';
+
+const OTHER_SUBJECTS = ['full_path', 'group.full_path', 'group_path', 'path', 'username'];
+
+export function createSource(secrets: PlatformSecrets): WebhookSource {
+  return {
+    name: 'gitlab',
+    authenticate: (delivery) => authenticate(delivery, secrets),
+    parse(delivery) {
+      const body = readJsonObject(delivery.body);
+      const attrs = attrsIn(body);
+      const event = {
+        type: typeOf(body, delivery.header('X-Gitlab-Event') ?? ''),
+        actor: textAt(attrs, 'sender'),
+        subject: projectPathIn(body) || textAt(body, ...OTHER_SUBJECTS),
+        attrs,
+        deliveryId: deliveryIdOf(delivery),
+        own: isMarked(textAt(attrs, 'comment')),
+        echoKey: echoKeyOf(body, attrs),
+      };
+      return { event };
+    },
+  };
+}
+
+/** Hooks that one hook set off share its event UUID, so that alone would take them for duplicates. */
+function deliveryIdOf({ header, body }: Delivery): string {
+  return (
+    header('webhook-id') || header('Idempotency-Key') || contentHash(body, header('X-Gitlab-Event-UUID'))
+  );
+}

@@ -1,0 +1,56 @@
+import {
+  type Json,
+  type JsonObject,
+  LastingError,
+  MINUTE,
+  type PlatformSecrets,
+  valueAt,
+  WaitError,
+} from '@rouse/core';
+import { textAt } from '../shared/fields.ts';
+import { errorFor, jsonOf, retryTimeOf } from '../shared/read-answer.ts';
+import { type Answer, sendRequest } from '../shared/send-request.ts';
+
+const RATE_LIMITS = ['ratelimited', 'rate_limited', 'message_limit_exceeded'];
+const PASSING_ERRORS = [
+  'internal_error',
+  'fatal_error',
+  'service_unavailable',
+  'request_timeout',
+  'team_added_to_org',
+  'org_login_required',
+];
+const FIXES = new Map([
+  ['not_in_channel', 'invite the app to the channel'],
+  ['channel_not_found', "use the channel's id, and invite the app if it is private"],
+  ['missing_scope', 'give the app the chat:write scope and reinstall it'],
+  ['invalid_auth', 'check slack.bot_token'],
+]);
+
+export type SlackApi = (method: string, json: JsonObject, signal?: AbortSignal) => Promise<Json | undefined>;
+
+/** Undefined without a bot token. */
+export function createApi(secrets: PlatformSecrets): SlackApi | undefined {
+  const token = secrets.bot_token?.[0];
+  if (!token) return undefined;
+  const root = (secrets.api_url?.[0] ?? 'https://slack.com/api').replace(/\/+$/, '');
+  const headers = { authorization: `Bearer ${token}` };
+
+  return async (method, json, signal) => {
+    const answer = await sendRequest({ url: `${root}/${method}`, method: 'POST', headers, json, signal });
+    if (!answer.ok) throw errorFor(`Slack's ${method}`, answer);
+    const result = jsonOf(answer);
+    if (valueAt(result, 'ok') !== true) throw failureOf(`Slack's ${method}`, answer, textAt(result, 'error'));
+    return result;
+  };
+}
+
+/** Slack reports failures with status 200. */
+function failureOf(what: string, answer: Answer, code: string): Error {
+  if (code === '') return new Error(`${what} gave an unexpected answer`);
+  const message = `${what} failed with ${code}${FIXES.has(code) ? `: ${FIXES.get(code)}` : ''}`;
+  if (RATE_LIMITS.includes(code)) {
+    return new WaitError(message, retryTimeOf(answer) ?? new Date(Date.now() + MINUTE));
+  }
+  return PASSING_ERRORS.includes(code) ? new Error(message) : new LastingError(message);
+}

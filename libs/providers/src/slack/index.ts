@@ -1,0 +1,43 @@
+import type { Platform } from '@rouse/core';
+import { z } from 'zod';
+import { textAt } from '../shared/fields.ts';
+import { createApi } from './api.ts';
+import { SLACK_ATTRS } from './event-of.ts';
+import { createResponder } from './responder.ts';
+import { createSource, signatureHeaders } from './source.ts';
+
+const respondTo = z.strictObject({ channel: z.string().min(1), thread_ts: z.string().optional() });
+
+export const slack: Platform = {
+  name: 'slack',
+  secretKeys: { signing_secret: 'rotating', bot_token: 'secret', api_url: 'setting' },
+  openToStrangers: false,
+  attrsOf: () => SLACK_ATTRS,
+
+  destinationOf(fields) {
+    const { data } = respondTo.safeParse(fields);
+    if (!data) throw new Error('expected `channel: C0123456789`, and optionally a quoted `thread_ts`');
+    const { channel, thread_ts = '' } = data;
+    return { platform: 'slack', type: 'message', subject: channel, attrs: { channel, thread_ts } };
+  },
+
+  createProvider(secrets) {
+    const api = createApi(secrets);
+    return {
+      name: 'slack',
+      repliesWithOutput: true,
+      source: secrets.signing_secret?.length ? createSource(secrets.signing_secret) : undefined,
+      responder: api && createResponder(api),
+    };
+  },
+
+  headersFor({ body }, secrets) {
+    const secret = secrets.signing_secret?.[0];
+    return { 'Content-Type': 'application/json', ...(secret && signatureHeaders(secret, body)) };
+  },
+
+  async checkCredentials(secrets) {
+    const identity = await createApi(secrets)?.('auth.test', {});
+    return identity === undefined ? undefined : `${textAt(identity, 'user')} in ${textAt(identity, 'team')}`;
+  },
+};

@@ -1,0 +1,30 @@
+import { ImpossibleError, type Responder } from '@rouse/core';
+import { createChatResponder } from '../shared/chat-responder.ts';
+import { textAt } from '../shared/fields.ts';
+import { renderMarkdown } from '../shared/render-markdown.ts';
+import type { SlackApi } from './api.ts';
+import { mrkdwn } from './mrkdwn.ts';
+
+export function createResponder(call: SlackApi): Responder {
+  return createChatResponder({
+    name: 'Slack',
+    limit: 4000,
+    lengthOf: (markdown) => renderMarkdown(markdown, mrkdwn).length,
+    open({ attrs }) {
+      const channel = textAt(attrs, 'channel');
+      if (channel === '') throw new ImpossibleError('the event has no channel to reply in');
+      const thread = textAt(attrs, 'thread_ts', 'ts');
+      return async (markdown, _part, { signal }) => {
+        const message = {
+          channel,
+          ...(thread !== '' && { thread_ts: thread }),
+          text: renderMarkdown(markdown, mrkdwn),
+          // A preview has Slack fetch a URL that a model chose, with whatever it put in the query.
+          unfurl_links: false,
+          unfurl_media: false,
+        };
+        await call('chat.postMessage', message, signal);
+      };
+    },
+  });
+}

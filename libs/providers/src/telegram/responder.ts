@@ -1,0 +1,60 @@
+import { type Attrs, ImpossibleError, type JsonObject, LastingError, type Responder } from '@rouse/core';
+import { createChatResponder } from '../shared/chat-responder.ts';
+import { renderMarkdown } from '../shared/render-markdown.ts';
+import { MigratedError, type TelegramApi } from './api.ts';
+import { html } from './html.ts';
+
+/** How Telegram refuses markup, or a text that is nothing but markup. */
+const BAD_MARKUP =
+  /can't parse entities|entit(y|ies).*(invalid|too.long)|wrong http url|(text is|non-)\s?empty/i;
+
+export function createResponder(call: TelegramApi): Responder {
+  return createChatResponder({
+    name: 'Telegram',
+    limit: 4096,
+    // Tags do not count towards the limit; counting them, and the fallback's text, errs on the safe side.
+    lengthOf: (markdown) => Math.max(markdown.length, renderMarkdown(markdown, html).length),
+    open({ attrs }) {
+      let place = placeOf(attrs);
+      let repliedTo = attrs.message_id;
+
+      async function send(content: JsonObject, part: number, signal: AbortSignal): Promise<void> {
+        const quote = part === 0 && repliedTo !== undefined && { message_id: repliedTo };
+        const message = {
+          ...place,
+          ...content,
+          ...(quote && { reply_parameters: { ...quote, allow_sending_without_reply: true } }),
+          // A preview has Telegram fetch a URL that a model chose, with whatever it put in the query.
+          link_preview_options: { is_disabled: true },
+        };
+        try {
+          await call('sendMessage', message, signal);
+        } catch (error) {
+          if (!(error instanceof MigratedError) || place.chat_id !== attrs.chat_id) throw error;
+          // The old group's message ids name other messages in the new one.
+          place = { chat_id: error.chatId };
+          repliedTo = undefined;
+          await send(content, part, signal);
+        }
+      }
+
+      return async (markdown, part, { signal }) => {
+        try {
+          await send({ text: renderMarkdown(markdown, html), parse_mode: 'HTML' }, part, signal);
+        } catch (error) {
+          if (!(error instanceof LastingError && BAD_MARKUP.test(error.message))) throw error;
+          await send({ text: markdown }, part, signal);
+        }
+      };
+    },
+  });
+}
+
+function placeOf({ chat_id, message_thread_id, business_connection_id }: Attrs): JsonObject {
+  if (!chat_id) throw new ImpossibleError('the update has no chat to reply in');
+  return {
+    chat_id,
+    ...(message_thread_id ? { message_thread_id } : {}),
+    ...(business_connection_id ? { business_connection_id } : {}),
+  };
+}
