@@ -1,7 +1,7 @@
 import http from 'node:http';
 import https from 'node:https';
 import { unescape as decodeLeniently } from 'node:querystring';
-import { createMask, headOf, messageOf, SECOND } from '@rouse/core';
+import { createMask, HOUR, headOf, messageOf, SECOND } from '@rouse/core';
 import { RESULT_TOO_LARGE } from './outcomes.ts';
 import { createResultBuffer } from './result-buffer.ts';
 import type { Outcome, Run, Runner } from './runner.ts';
@@ -95,5 +95,5 @@ function credentialsIn(url: URL): string[] {
 function delayOf(retryAfter: string | undefined): number | undefined {
   if (retryAfter === undefined) return undefined;
   const ms = /^\d+$/.test(retryAfter) ? Number(retryAfter) * SECOND : Date.parse(retryAfter) - Date.now();
-  return Number.isFinite(ms) ? Math.max(ms, 0) : undefined;
+  return Number.isNaN(ms) ? undefined : Math.min(Math.max(ms, 0), HOUR);
 }

@@ -55,7 +55,8 @@ export function createRunners({ env, log, dataDir, secretsFile }: RunnersOptions
     },
     async close() {
       await endpoint.close?.();
-      await (await kubernetes)?.close?.();
+      const loaded = await kubernetes?.catch(() => undefined);
+      await loaded?.close?.();
     },
   };
 }

@@ -1,4 +1,5 @@
 import { existsSync, statSync } from 'node:fs';
+import { devNull } from 'node:os';
 import { join, relative, resolve } from 'node:path';
 import type { RunFolder } from '../local/run-folders.ts';
 import { argvOf, keepsImageDirectory, mountsWorkspace, workingDirectory } from '../placement.ts';
@@ -42,9 +43,11 @@ export function hardeningOptions(run: Run, engine: Engine): string[] {
 export function mountOptions(run: Run, folder: RunFolder, privatePaths: string[]): string[] {
   const shared = sharedFolders(run);
   const hidden = new Set([...privatePaths, join(run.workspace, 'secrets.yml')].map((path) => resolve(path)));
+  // Not a tmpfs, into which podman would copy what it covers.
+  const blankFor = (path: string) => (statSync(path).isDirectory() ? folder.empty : devNull);
   const covers = [...hidden]
     .filter((path) => existsSync(path) && shared.some((parent) => isWithin(parent, path)))
-    .map((path) => (statSync(path).isDirectory() ? emptyFolder(path) : bind('/dev/null', path, 'readonly')));
+    .map((path) => bind(blankFor(path), path, 'readonly'));
 
   return [
     bind(folder.inputs, CONTAINER_PATHS.inputs, 'readonly'),
@@ -52,11 +55,6 @@ export function mountOptions(run: Run, folder: RunFolder, privatePaths: string[]
     ...shared.map((path) => bind(path, path)),
     ...covers,
   ];
-
-  // Not a tmpfs, into which podman would copy what it covers.
-  function emptyFolder(path: string): string {
-    return bind(folder.inputs, path, 'readonly');
-  }
 }
 
 /** The last arguments of `create`: where to start, the image, and what to run in it. */

@@ -1,14 +1,17 @@
 import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { messageOf, tailOf } from '@rouse/core';
+import { messageOf, SECOND, tailOf } from '@rouse/core';
 import type { LocalRun } from '../local/local-run.ts';
+import type { RunFolder } from '../local/run-folders.ts';
 import { runProgram } from '../local/run-program.ts';
 import { outOfMemory, programNotFound } from '../outcomes.ts';
 import { argvOf } from '../placement.ts';
 import { containerEnv, PROMPT_FILE } from '../program-env.ts';
-import type { Outcome, Run } from '../runner.ts';
+import { KILL_AFTER_SECONDS, type Outcome, type Run } from '../runner.ts';
 import {
   CONTAINER_USER,
   hardeningOptions,
@@ -42,21 +45,27 @@ export async function runContainer(container: Container, run: Run, local: LocalR
 
   const hasStdin = run.worker.program.kind !== 'image';
   let lastOutput = '';
-  // The attached client hands SIGTERM on to the container.
+  // The client stays attached while the container stops, so that its last words reach the log.
+  const detach = new AbortController();
+  const onAbort = () => void stopContainer(container, detach.signal).then(() => detach.abort(signal.reason));
+  if (signal.aborted) return signal.reason;
+  signal.addEventListener('abort', onAbort);
   const outcome = await runProgram({
     argv: [engine.name, 'start', '--attach', ...(hasStdin ? ['--interactive'] : []), name],
     env: container.hostEnv,
     cwd: folder.root,
     scratch: folder.root,
     inputFile: hasStdin ? join(folder.inputs, PROMPT_FILE) : undefined,
-    signal,
+    signal: detach.signal,
     log(text) {
       lastOutput = tailOf(lastOutput + text, 500);
       run.log(text);
     },
   });
+  detach.abort();
+  if (signal.aborted) return signal.reason;
   if (outcome.kind !== 'exited' || outcome.exitCode === 0) return outcome;
-  return (await explainFailure(container, run, lastOutput.trim())) ?? outcome;
+  return (await explainFailure(container, run, folder, lastOutput.trim())) ?? outcome;
 }
 
 async function create(
@@ -100,15 +109,31 @@ async function create(
   await engine.call(['create', ...options], { env: Object.fromEntries(unfit), signal });
 }
 
+/** An engine signals only the first process. Reaching the others takes a shell, which an image may lack. */
+async function stopContainer({ engine, name }: Container, ended: AbortSignal): Promise<void> {
+  const send = (signal: string) => engine.call(['kill', `--signal=${signal}`, name]);
+  await engine
+    .call(['exec', name, 'sh', '-c', 'kill -TERM -1'])
+    .catch(() => send('TERM'))
+    .then(() => sleep(KILL_AFTER_SECONDS * SECOND, undefined, { signal: ended }))
+    .then(() => send('KILL'))
+    // Each step fails once the container has ended.
+    .catch(() => {});
+}
+
 /** Resolves with nothing if the exit code is the program's own. */
 async function explainFailure(
   { engine, name, image }: Container,
   run: Run,
+  folder: RunFolder,
   lastOutput: string,
 ): Promise<Outcome | undefined> {
   const state = await engine.call(['inspect', '--format={{.State.Status}} {{.State.OOMKilled}}', name]);
   const [status, oomKilled] = state.split(' ');
-  if (oomKilled === 'true') return outOfMemory(`${Math.round(memoryLimit(run) / 1024 ** 2)}Mi`);
+  // Older podmans do not know; all that shows is a file that their monitor leaves where the client ran.
+  if (oomKilled === 'true' || existsSync(join(folder.root, 'oom'))) {
+    return outOfMemory(`${Math.round(memoryLimit(run) / 1024 ** 2)}Mi`);
+  }
   if (status === 'running')
     return { kind: 'lost', reason: `${engine.name} lost the container: ${lastOutput}` };
   if (/(failed to exec pid1|FATAL tini.* exec).*No such file/.test(lastOutput)) {

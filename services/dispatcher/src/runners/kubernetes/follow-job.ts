@@ -9,7 +9,7 @@ import { taskSelector } from './job-labels.ts';
 import { hasExpired, type Jobs } from './jobs.ts';
 import { jobEventObstacle, podEventObstacle, statusObstacle } from './obstacles.ts';
 import { createPatience } from './patience.ts';
-import { followLog, type LogFollower, readResult } from './pod-logs.ts';
+import { type LogFollower, readResult } from './pod-logs.ts';
 import { containerState, podState } from './pod-state.ts';
 import { jobUidOf, type PodWatch } from './pod-watch.ts';
 
@@ -17,6 +17,7 @@ export interface JobTools {
   cluster: Cluster;
   jobs: Jobs;
   pods: PodWatch;
+  log: LogFollower;
   settings: JobSettings;
 }
 
@@ -31,11 +32,11 @@ export async function followJob(
   job: V1Job,
   signal: AbortSignal,
 ): Promise<Outcome> {
-  const { cluster, jobs, pods, settings } = tools;
+  const { cluster, jobs, pods, log, settings } = tools;
   const { namespace } = cluster;
   const { name = '', uid = '' } = job.metadata ?? {};
   const patience = createPatience(run, settings.graceMs);
-  let log: LogFollower | undefined;
+  let hasStarted = false;
   let deadline: number | undefined;
   let nextInquiry = Date.now() + INQUIRY_MS;
 
@@ -89,9 +90,10 @@ export async function followJob(
   async function judge(pod: V1Pod): Promise<Outcome | undefined> {
     const podName = pod.metadata?.name ?? '';
     const { running, terminated } = containerState(pod, 'worker');
-    if (log === undefined && (running || terminated)) {
+    if (!hasStarted && (running || terminated)) {
+      hasStarted = true;
       patience.started();
-      log = followLog(cluster, podName, run.log);
+      log.follow(podName);
     }
 
     const state = podState(pod, run);
@@ -111,16 +113,12 @@ export async function followJob(
   }
 
   if (hasExpired(job)) return { kind: 'timeout' };
-  try {
-    for (;;) {
-      signal.throwIfAborted();
-      const pod = pods.podOf(uid);
-      const outcome = await (pod ? judge(pod) : withoutPod());
-      if (outcome?.kind === 'timeout') await persist(() => jobs.expire(name), signal);
-      if (outcome) return outcome;
-      if (pods.podOf(uid) === pod) await pods.nextChange(uid, SECOND, signal);
-    }
-  } finally {
-    await log?.finish(signal);
+  for (;;) {
+    signal.throwIfAborted();
+    const pod = pods.podOf(uid);
+    const outcome = await (pod ? judge(pod) : withoutPod());
+    if (outcome?.kind === 'timeout') await persist(() => jobs.expire(name), signal);
+    if (outcome) return outcome;
+    if (pods.podOf(uid) === pod) await pods.nextChange(uid, SECOND, signal);
   }
 }

@@ -10,6 +10,7 @@ import { followJob } from './follow-job.ts';
 import { jobName, releaseSelector, runIdOf } from './job-labels.ts';
 import { secretContents, sizeFailure } from './job-secrets.ts';
 import { createJobs } from './jobs.ts';
+import { createLogFollower } from './pod-logs.ts';
 import { containerState } from './pod-state.ts';
 import { watchPods } from './pod-watch.ts';
 
@@ -61,18 +62,25 @@ export function createKubernetesRunner({ settings, log }: { settings: JobSetting
     }
   }
 
+  /** A Job that cannot be removed now is left to `collect`. */
+  async function removeIfCancelled(run: Run): Promise<void> {
+    if (run.signal.aborted) await jobs.remove(jobName(settings.release, run, run.step)).catch(() => {});
+  }
+
   async function runJob(run: Run, signal: AbortSignal): Promise<Outcome> {
     const started = await start(run, signal);
-    const outcome =
-      'job' in started
-        ? await followJob({ cluster, jobs, pods, settings }, run, started.job, signal).catch(asLost)
-        : started;
+    if (!('job' in started)) {
+      await removeIfCancelled(run);
+      return signal.aborted ? { kind: 'stopped' } : started;
+    }
 
-    // A cancelled Job that cannot be removed now is left to `collect`.
-    if (run.signal.aborted) await jobs.remove(jobName(settings.release, run, run.step)).catch(() => {});
-    if ('job' in started) await untilStopped(started.job);
-    const wasInterrupted = run.signal.aborted || (signal.aborted && outcome.kind !== 'exited');
-    return wasInterrupted ? { kind: 'stopped' } : outcome;
+    const tools = { cluster, jobs, pods, settings, log: createLogFollower(cluster, run.log) };
+    const outcome = await followJob(tools, run, started.job, signal).catch(asLost);
+    await removeIfCancelled(run);
+    await untilStopped(started.job);
+    await tools.log.finish(closing.signal);
+    // After a close, the next dispatcher finds the same outcome in the Job, and the whole log.
+    return signal.aborted ? { kind: 'stopped' } : outcome;
   }
 
   return {

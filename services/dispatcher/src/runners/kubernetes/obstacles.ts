@@ -30,7 +30,7 @@ export function statusObstacle({ status }: V1Pod): Obstacle | undefined {
 export function podEventObstacle(events: CoreV1Event[]): Obstacle | undefined {
   // Images come after both, so those warnings are then a thing of the past.
   if (events.some(({ reason }) => reason === 'Pulling' || reason === 'Pulled')) return undefined;
-  const message = latestWarning(events.filter(({ reason }) => reason !== 'FailedScheduling'));
+  const message = latestWarning(events.filter((event) => !isRoutine(event)));
   if (message === undefined) return undefined;
   const outlook = /not found|no runtime for/.test(message) ? 'doubtful' : 'slow';
   return { outlook, reason: `The pod cannot be set up: ${message}` };
@@ -46,6 +46,11 @@ export function jobEventObstacle(events: CoreV1Event[]): Obstacle | undefined {
   }
   const outlook = message.includes('forbidden') ? 'doubtful' : 'slow';
   return { outlook, reason: `The pod cannot be created: ${message}` };
+}
+
+/** A Job's Secrets come just after it, so the first tries to mount them may well fail. */
+function isRoutine({ reason, count = 1 }: CoreV1Event): boolean {
+  return reason === 'FailedScheduling' || (reason === 'FailedMount' && count < 4);
 }
 
 function schedulingObstacle(message: string): Obstacle {

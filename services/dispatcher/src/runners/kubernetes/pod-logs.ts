@@ -9,16 +9,19 @@ import { createLogCursor } from './log-cursor.ts';
 import { unframe } from './pod-scripts.ts';
 
 export interface LogFollower {
+  /** Starts following. Later calls do nothing. */
+  follow(pod: string): void;
   /** Stops following, and reads what is left unless `signal` has aborted. */
   finish(signal: AbortSignal): Promise<void>;
 }
 
 /** Streams the worker's log, and takes up where it was whenever the connection breaks. */
-export function followLog(cluster: Cluster, pod: string, write: (text: string) => void): LogFollower {
+export function createLogFollower(cluster: Cluster, write: (text: string) => void): LogFollower {
   const cursor = createLogCursor(write);
   const stop = new AbortController();
+  let following: { pod: string; stopped: Promise<void> } | undefined;
 
-  async function read(follow: boolean, signal: AbortSignal): Promise<void> {
+  async function read(pod: string, follow: boolean, signal: AbortSignal): Promise<void> {
     const sinceTime = cursor.rewind();
     const query = {
       container: 'worker',
@@ -31,19 +34,25 @@ export function followLog(cluster: Cluster, pod: string, write: (text: string) =
   }
 
   // A log that cannot be read is no reason to fail its task.
-  async function keepFollowing(signal: AbortSignal): Promise<void> {
+  async function keepFollowing(pod: string, signal: AbortSignal): Promise<void> {
     while (!signal.aborted) {
-      await read(true, signal).catch(() => {});
+      await read(pod, true, signal).catch(() => {});
       await sleep(SECOND, undefined, { signal }).catch(() => {});
     }
   }
 
-  const following = keepFollowing(stop.signal);
   return {
+    follow(pod) {
+      following ??= { pod, stopped: keepFollowing(pod, stop.signal) };
+    },
     async finish(signal) {
+      if (following === undefined) return;
+      const { pod, stopped } = following;
       stop.abort();
-      await following;
-      await withDeadline(REQUEST_TIMEOUT_MS, signal, (deadline) => read(false, deadline)).catch(() => {});
+      await stopped;
+      await withDeadline(REQUEST_TIMEOUT_MS, signal, (deadline) => read(pod, false, deadline)).catch(
+        () => {},
+      );
     },
   };
 }

@@ -1,4 +1,5 @@
 import type { V1ContainerState, V1ContainerStateTerminated, V1Pod } from '@kubernetes/client-node';
+import { SECOND } from '@rouse/core';
 import { checkoutFailure } from '../checkout-script.ts';
 import { outOfMemory, programNotFound } from '../outcomes.ts';
 import { argvOf } from '../placement.ts';
@@ -44,8 +45,9 @@ function ended(outcome: Outcome): PodState {
   return { phase: 'ended', outcome };
 }
 
-function disruption({ metadata, status }: V1Pod): Outcome | undefined {
-  if (status?.reason === 'DeadlineExceeded') return { kind: 'timeout' };
+function disruption(pod: V1Pod): Outcome | undefined {
+  const { metadata, status } = pod;
+  if (status?.reason === 'DeadlineExceeded' && !endedInTime(pod)) return { kind: 'timeout' };
   const condition = status?.conditions?.find(
     (found) => found.type === 'DisruptionTarget' && found.status === 'True',
   );
@@ -53,6 +55,14 @@ function disruption({ metadata, status }: V1Pod): Outcome | undefined {
     return { kind: 'lost', reason: `The pod was evicted: ${status?.message ?? condition?.message}` };
   }
   return metadata?.deletionTimestamp ? { kind: 'lost', reason: 'The pod was deleted' } : undefined;
+}
+
+/** Beside an image that is not supervised, the result's container waits on until the pod's deadline. */
+function endedInTime(pod: V1Pod): boolean {
+  const { finishedAt } = containerState(pod, 'worker').terminated ?? {};
+  if (finishedAt === undefined || pod.status?.startTime === undefined) return false;
+  const lifetime = new Date(finishedAt).getTime() - new Date(pod.status.startTime).getTime();
+  return lifetime < (pod.spec?.activeDeadlineSeconds ?? 0) * SECOND;
 }
 
 function helperFailure(pod: V1Pod, run: Run, resultIsDue: boolean): Outcome | undefined {

@@ -14,6 +14,8 @@ export interface RunFolder {
   /** Holds the prompt and the event. */
   inputs: string;
   checkout: string;
+  /** To mount over a folder that a container must not see. */
+  empty: string;
 }
 
 export interface RunFolders {
@@ -43,10 +45,11 @@ export function createRunFolders(scope: string, log: Logger): RunFolders {
     async create(run) {
       const root = await mkdtemp(join(tmpdir(), `rouse-${scope}_${run.taskId}_${run.attempt}_`));
       const inputs = join(root, 'inputs');
-      await mkdir(inputs);
+      const empty = join(root, 'empty');
+      await Promise.all([mkdir(inputs), mkdir(empty)]);
       await writeFile(join(inputs, PROMPT_FILE), run.prompt);
       await writeFile(join(inputs, EVENT_FILE), JSON.stringify(run.event));
-      return { root, inputs, checkout: join(root, 'checkout') };
+      return { root, inputs, empty, checkout: join(root, 'checkout') };
     },
     async collect(stillRunning) {
       const found = (await readdir(tmpdir())).flatMap((name) => {

@@ -1,0 +1,88 @@
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { type GitServer, startGitServer } from '../../../../test/stand-ins/git-server.ts';
+import { type Harness, runToEnd, shell, untilNothingIsLeft } from './harness.ts';
+
+const token = 'read-token-4f9c1e';
+const credential = { username: 'x-access-token', password: token };
+const encodedLogin = Buffer.from(`${credential.username}:${token}`).toString('base64');
+
+/** What every runner of programs does with a checkout. `host` is where its git can reach this machine. */
+export function describeCheckout(harness: Harness, host?: string): void {
+  describe('with a checkout', () => {
+    let server: GitServer;
+    let tipsOnlyServer: GitServer;
+
+    beforeAll(async () => {
+      server = await startGitServer({ token, host });
+      tipsOnlyServer = await startGitServer({ token, host, tipsOnly: true });
+    });
+    afterAll(() => Promise.all([server.close(), tipsOnlyServer.close()]));
+
+    it("works in a shallow, writable clone of the event's commit, which is removed afterwards", async () => {
+      server.commit('app', { version: 'first' });
+      const script = '#!/bin/sh\ntouch new && cat version .git/shallow';
+      const revision = server.commit('app', { version: 'second\n', 'review.sh': script });
+      server.commit('app', { version: 'third' });
+      const checkout = { url: `${server.url}/app.git`, revision, credential };
+
+      const { stdout, taskId } = await runToEnd(
+        harness,
+        { kind: 'command', argv: ['./review.sh'] },
+        { checkout },
+      );
+      expect(stdout).toBe(`second\n${revision}\n`);
+      await untilNothingIsLeft(harness, taskId);
+    });
+
+    it('leaves the credential in none of the files and variables that the worker is given', async () => {
+      server.commit('private', { file: 'text' });
+      const checkout = { url: `${server.url}/private.git`, revision: 'HEAD', credential };
+      const script =
+        'env; find . "$ROUSE_CHECKOUT_DIR/.." "$(dirname "$ROUSE_PROMPT_FILE")" -type f -exec cat {} +; ls .git';
+
+      const { stdout, log } = await runToEnd(harness, shell(script), { checkout });
+      expect(stdout).toContain(`url = ${checkout.url}`);
+      expect(stdout).not.toMatch(/^hooks$/m);
+      for (const secret of [token, encodedLogin]) expect(stdout + log).not.toContain(secret);
+    });
+
+    it("finds a fork's commit through its ref, though that has moved on", async () => {
+      const fallbackRef = 'refs/pull/7/head';
+      tipsOnlyServer.commit('base', { version: 'main' });
+      const revision = tipsOnlyServer.commit('base', { version: 'fork' }, fallbackRef);
+      tipsOnlyServer.commit('base', { version: 'later' }, fallbackRef);
+      const checkout = { url: `${tipsOnlyServer.url}/base.git`, revision, credential };
+
+      const [withRef, without] = await Promise.all([
+        runToEnd(harness, shell('cat version'), { checkout: { ...checkout, fallbackRef } }),
+        runToEnd(harness, shell('cat version'), { checkout }),
+      ]);
+      expect(withRef.stdout).toBe('fork');
+      expect(without.outcome).toEqual({
+        kind: 'failed',
+        reason: expect.stringContaining(`check out ${revision}`),
+      });
+    });
+
+    it('fails in words when the server refuses the token', async () => {
+      const checkout = {
+        url: `${server.url}/app.git`,
+        revision: 'HEAD',
+        credential: { ...credential, password: 'wrong' },
+      };
+      const { outcome } = await runToEnd(harness, shell('true'), { checkout });
+      expect(outcome).toEqual({
+        kind: 'failed',
+        reason: expect.stringContaining('wants a token that can read'),
+      });
+    });
+
+    it('counts a server that is down as a failure of the infrastructure', async () => {
+      const stopped = await startGitServer({ token, host });
+      await stopped.close();
+      const checkout = { url: `${stopped.url}/app.git`, revision: 'HEAD', credential };
+      const { outcome } = await runToEnd(harness, shell('true'), { checkout });
+      expect(outcome).toEqual({ kind: 'lost', reason: expect.stringContaining('Could not check out') });
+    });
+  });
+}
