@@ -1,3 +1,6 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { type GitServer, startGitServer } from '../../../../test/stand-ins/git-server.ts';
 import { type Harness, runToEnd, shell, untilNothingIsLeft } from './harness.ts';
@@ -7,7 +10,7 @@ const credential = { username: 'x-access-token', password: token };
 const encodedLogin = Buffer.from(`${credential.username}:${token}`).toString('base64');
 
 /** What every runner of programs does with a checkout. `host` is where its git can reach this machine. */
-export function describeCheckout(harness: Harness, host?: string): void {
+export function describeCheckout(harness: Harness, host = '127.0.0.1'): void {
   describe('with a checkout', () => {
     let server: GitServer;
     let tipsOnlyServer: GitServer;
@@ -75,6 +78,20 @@ export function describeCheckout(harness: Harness, host?: string): void {
         kind: 'failed',
         reason: expect.stringContaining('wants a token that can read'),
       });
+    });
+
+    it('follows no redirect, which would take the token to another server', async () => {
+      server.commit('moved', { file: 'text' });
+      const redirecting = createServer((request, response) =>
+        response.writeHead(301, { location: server.url + request.url }).end(),
+      );
+      await once(redirecting.listen(0, host), 'listening');
+      const url = `http://${host}:${(redirecting.address() as AddressInfo).port}/moved.git`;
+      const checkout = { url, revision: 'HEAD', credential };
+      const { outcome } = await runToEnd(harness, shell('true'), { checkout }).finally(() =>
+        redirecting.close(),
+      );
+      expect(outcome).toEqual({ kind: 'failed', reason: expect.stringContaining('301') });
     });
 
     it('counts a server that is down as a failure of the infrastructure', async () => {
