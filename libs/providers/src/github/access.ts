@@ -1,0 +1,74 @@
+import { z } from 'zod';
+import { parseAnswer } from '../shared/read-answer.ts';
+import { type Api, type Credential, createApi, fixedToken } from './api.ts';
+import { createApp, NotInstalledError } from './app.ts';
+import { fullNameOf, type Repository } from './repository.ts';
+import type { Settings } from './settings.ts';
+
+/** Chooses the credential for each use. A repository's Api takes paths below `/repos/OWNER/NAME`. */
+export interface Access {
+  /** `read_token`, else the App's read-only token, else `token`, else none. */
+  readCredential(repository: Repository): Credential;
+  reading(repository: Repository, signal: AbortSignal): Api;
+  /** The App, else `token`. */
+  writing(repository: Repository, signal: AbortSignal): Api;
+  asApp(signal?: AbortSignal): Api;
+  withToken(signal?: AbortSignal): Api;
+  /** Whose name is on what is written. Undefined for a token that is no user's, such as a workflow's. */
+  login(signal?: AbortSignal): Promise<string | undefined>;
+}
+
+/** `lastResort` is asked for a token to read with where the secrets hold none. */
+export function createAccess(settings: Settings, lastResort: Credential = fixedToken(undefined)): Access {
+  const { apiUrl, token, readToken } = settings;
+  const app = createApp(apiUrl, settings.app ?? {});
+  const asApp = (signal?: AbortSignal) => createApi({ apiUrl, credential: app.self, signal });
+  const withToken = (signal?: AbortSignal) => createApi({ apiUrl, credential: fixedToken(token), signal });
+  let knownLogin: string | undefined;
+
+  function readCredential(repository: Repository): Credential {
+    if (readToken) return fixedToken(readToken);
+    const plain = token ? fixedToken(token) : lastResort;
+    if (!settings.app) return plain;
+    const installation = app.installation(repository, 'read');
+    return {
+      discard: installation.discard,
+      token: (signal) =>
+        installation.token(signal).catch((error) => {
+          if (error instanceof NotInstalledError) return plain.token(signal);
+          throw error;
+        }),
+    };
+  }
+
+  function writeCredential(repository: Repository): Credential {
+    return settings.app ? app.installation(repository, 'write') : fixedToken(token);
+  }
+
+  function apiFor(repository: Repository, credential: Credential, signal: AbortSignal): Api {
+    return createApi({ apiUrl, prefix: `/repos/${fullNameOf(repository)}`, credential, signal });
+  }
+
+  async function fetchLogin(signal?: AbortSignal): Promise<string | undefined> {
+    if (settings.app) {
+      const { slug } = await asApp(signal).read('/app', z.object({ slug: z.string() }));
+      return `${slug}[bot]`;
+    }
+    const answer = await withToken(signal).call('/user', { tolerate: [403] });
+    return answer.ok
+      ? parseAnswer("GitHub's /user", answer, z.object({ login: z.string() })).login
+      : undefined;
+  }
+
+  return {
+    readCredential,
+    reading: (repository, signal) => apiFor(repository, readCredential(repository), signal),
+    writing: (repository, signal) => apiFor(repository, writeCredential(repository), signal),
+    asApp,
+    withToken,
+    async login(signal) {
+      knownLogin ??= await fetchLogin(signal);
+      return knownLogin;
+    },
+  };
+}

@@ -1,0 +1,20 @@
+import { attrsIn } from './attrs-in.ts';
+import { CHANGE_ATTRS } from './hydrator.ts';
+import { headAttrs, itemAttrs } from './item-attrs.ts';
+
+const ALL = [...Object.keys(attrsIn('push', {})), ...CHANGE_ATTRS];
+const OF_A_PUSH = ['ref', 'branch', 'tag', 'commits', 'commit_count'];
+const OF_AN_ITEM = [...Object.keys(itemAttrs({})), 'author', 'author_association', 'label'];
+
+/** What the events that most rules are written for never have, so that a template that reads it gets a warning. */
+const ALWAYS_EMPTY = new Map([
+  ['pull_request', [...OF_A_PUSH, 'comment']],
+  ['issues', [...OF_A_PUSH, 'comment', ...Object.keys(headAttrs({})), ...CHANGE_ATTRS]],
+  ['issue_comment', [...OF_A_PUSH, 'label']],
+  ['push', [...OF_AN_ITEM, 'comment', 'base_branch']],
+]);
+
+export function attrsOf(type: string): string[] {
+  const [event = ''] = type.split('.');
+  return ALL.filter((attr) => !ALWAYS_EMPTY.get(event)?.includes(attr));
+}

@@ -1,0 +1,51 @@
+import { type ActionContext, headOf, ImpossibleError } from '@rouse/core';
+import type { Api } from './api.ts';
+import { issueNumberOf, pathSegment } from './repository.ts';
+
+const MAX_LABEL_LENGTH = 50;
+
+// Both are safe to repeat, so neither looks anything up when in doubt.
+
+export async function addLabels(api: Api, labels: string[], context: ActionContext): Promise<void> {
+  const issue = issuePath(context);
+  const usable = labels.filter(isUsable);
+  if (usable.length > 0) {
+    await context.checkpoint(0);
+    await api.call(`${issue}/labels`, { method: 'POST', json: { labels: usable } });
+  }
+  reportUnusable(labels);
+}
+
+export async function removeLabels(api: Api, labels: string[], context: ActionContext): Promise<void> {
+  const issue = issuePath(context);
+  for (const label of labels.filter(isUsable)) {
+    await context.checkpoint(0);
+    const { ok, text } = await api.call(`${issue}/labels/${pathSegment(label)}`, {
+      method: 'DELETE',
+      tolerate: [404],
+    });
+    // An absent label is as good as removed. An issue that the token cannot see is a 404 too, and is not.
+    if (!ok && !text.includes('Label does not exist')) await api.call(issue);
+  }
+  reportUnusable(labels);
+}
+
+function issuePath({ destination }: ActionContext): string {
+  const number = issueNumberOf(destination);
+  if (number === undefined)
+    throw new ImpossibleError('labels need a pull request or issue, and the event has none');
+  return `/issues/${number}`;
+}
+
+function isUsable(label: string): boolean {
+  return [...label].length <= MAX_LABEL_LENGTH && !/^\s*\.{0,2}\s*$/.test(label);
+}
+
+/** GitHub would refuse the whole request over one such name, on every retry. */
+function reportUnusable(labels: string[]): void {
+  const unusable = labels.filter((label) => !isUsable(label)).map((label) => `"${headOf(label, 60)}"`);
+  if (unusable.length === 0) return;
+  const rule = `a label has at most ${MAX_LABEL_LENGTH} characters and is more than dots or spaces`;
+  const others = unusable.length < labels.length ? '; the other labels were changed' : '';
+  throw new ImpossibleError(`${unusable.join(', ')} left out, since ${rule}${others}`);
+}

@@ -1,0 +1,110 @@
+import {
+  type Attrs,
+  type Event,
+  type Hydrator,
+  LastingError,
+  MINUTE,
+  messageOf,
+  WaitError,
+} from '@rouse/core';
+import { failedDiffAttrs } from '../shared/diff-attrs.ts';
+import { textAt } from '../shared/fields.ts';
+import { retryBriefly } from '../shared/retry-briefly.ts';
+import type { Access } from './access.ts';
+import type { Api } from './api.ts';
+import { type Change, type ChangedFiles, fetchChangedFiles } from './changed-files.ts';
+import { fetchDiff } from './fetch-diff.ts';
+import { fetchHead, headAttrs } from './item-attrs.ts';
+import { pathSegment, pullNumberIn, repositoryIn, requireRepository, shaIn } from './repository.ts';
+
+export const CHANGE_ATTRS = ['diff', 'file_list', 'diff_error'];
+const HEAD_ATTRS = Object.keys(headAttrs({}));
+
+/** An event waits out rate limits until it is this old. Then a prompt that lacks the diff is better than none. */
+const PATIENCE_MS = 10 * MINUTE;
+
+type Request = Parameters<Hydrator['hydrate']>[1];
+
+export function createHydrator(access: Access): Hydrator {
+  return {
+    provides({ type, attrs }) {
+      if (repositoryIn(attrs) === undefined) return [];
+      if (pullNumberIn(attrs) !== undefined)
+        return lacksHead(attrs) ? [...HEAD_ATTRS, ...CHANGE_ATTRS] : CHANGE_ATTRS;
+      return type === 'push' && shaIn(attrs, 'head_sha') !== undefined ? CHANGE_ATTRS : [];
+    },
+
+    async hydrate(event, request) {
+      const { wanted, signal } = request;
+      const api = access.reading(requireRepository(event.attrs), signal);
+      const number = pullNumberIn(event.attrs);
+      if (number === undefined || !lacksHead(event.attrs)) return changeAttrs(api, event, request);
+      let head: Attrs;
+      try {
+        head = await retryBriefly(() => fetchHead(api, number), signal);
+      } catch (error) {
+        // A filter may turn on the branch, so that is never guessed.
+        if (wanted.some((attr) => HEAD_ATTRS.includes(attr))) throw error;
+        const reason = reasonToGoOn(error, event);
+        return { ...failedFileList(reason), ...failedDiffAttrs(reason) };
+      }
+      // The head goes along unasked, so that a status lands on the commit that the worker saw.
+      return {
+        ...head,
+        ...(await changeAttrs(api, { ...event, attrs: { ...event.attrs, ...head } }, request)),
+      };
+    },
+  };
+}
+
+function lacksHead(attrs: Attrs): boolean {
+  return shaIn(attrs, 'head_sha') === undefined || shaIn(attrs, 'base_sha') === undefined;
+}
+
+async function changeAttrs(api: Api, event: Event, { wanted, signal }: Request): Promise<Attrs> {
+  if (!wanted.some((attr) => CHANGE_ATTRS.includes(attr))) return {};
+  const change = changeOf(event.attrs);
+  let files: Promise<ChangedFiles> | undefined;
+  const changedFiles = () => {
+    files ??= fetchChangedFiles(api, change, signal);
+    return files;
+  };
+
+  const wantsList = wanted.includes('file_list');
+  const diff =
+    wanted.includes('diff') || !wantsList
+      ? await fetchDiff(api, change, { changedFiles, signal }).catch((error) =>
+          failedDiffAttrs(reasonToGoOn(error, event)),
+        )
+      : undefined;
+  const list = wantsList
+    ? await changedFiles().then(fileList, (error) => failedFileList(reasonToGoOn(error, event)))
+    : undefined;
+  return { ...list, ...diff, diff_error: diff?.diff_error || list?.diff_error || '' };
+}
+
+function changeOf(attrs: Attrs): Change {
+  const headSha = shaIn(attrs, 'head_sha');
+  if (headSha === undefined) throw new LastingError('the event names no commit');
+  // A new branch has nothing before it, so it is compared with the branch that it will be merged into.
+  const [branch, trunk] = [textAt(attrs, 'branch'), textAt(attrs, 'default_branch')];
+  const isNewBranch = branch !== '' && trunk !== '' && branch !== trunk;
+  const base = shaIn(attrs, 'base_sha') ?? (isNewBranch ? pathSegment(trunk) : undefined);
+  const path = base === undefined ? `/commits/${headSha}` : `/compare/${base}...${headSha}`;
+  return { path, headSha, pullNumber: pullNumberIn(attrs) };
+}
+
+function fileList({ names, gap }: ChangedFiles): { file_list: string; diff_error: string } {
+  const notice = gap === undefined ? [] : [`[Incomplete: ${gap}.]`];
+  return { file_list: [...names, ...notice].join('\n'), diff_error: gap ?? '' };
+}
+
+function failedFileList(reason: string): { file_list: string; diff_error: string } {
+  return { file_list: `[The file list could not be fetched: ${reason}]`, diff_error: reason };
+}
+
+/** Throws where the event should wait and come back. */
+function reasonToGoOn(error: unknown, { createdAt }: Event): string {
+  if (error instanceof WaitError && Date.now() - createdAt.getTime() < PATIENCE_MS) throw error;
+  return messageOf(error);
+}

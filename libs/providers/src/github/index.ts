@@ -1,0 +1,62 @@
+import { type Destination, describeIssues, type JsonObject, type Platform } from '@rouse/core';
+import { z } from 'zod';
+import { createAccess } from './access.ts';
+import { attrsOf } from './attrs-of.ts';
+import { headersFor } from './headers-for.ts';
+import { createHydrator } from './hydrator.ts';
+import { createRedelivery } from './redelivery.ts';
+import { createRepositories } from './repositories.ts';
+import { parseRepository } from './repository.ts';
+import { createResponder } from './responder.ts';
+import { settingsOf } from './settings.ts';
+import { createSource } from './source.ts';
+
+const respondToSchema = z.strictObject({ repo: z.string(), number: z.coerce.number().int().positive() });
+
+export const github: Platform = {
+  name: 'github',
+  secretKeys: {
+    token: 'secret',
+    read_token: 'secret',
+    webhook_secret: 'rotating',
+    api_url: 'setting',
+    app_id: 'setting',
+    private_key: 'secret',
+    redeliver: 'setting',
+  },
+  openToStrangers: true,
+  attrsOf,
+  destinationOf,
+  headersFor,
+
+  createProvider(secrets) {
+    const settings = settingsOf(secrets);
+    const { webhookSecrets, token, app, redeliver } = settings;
+    const access = createAccess(settings);
+    return {
+      name: 'github',
+      source: webhookSecrets.length > 0 ? createSource(webhookSecrets) : undefined,
+      trigger: redeliver.length > 0 ? createRedelivery(access, redeliver) : undefined,
+      hydrator: createHydrator(access),
+      responder: token || app ? createResponder(access, settings) : undefined,
+      repositories: createRepositories(access, settings),
+    };
+  },
+
+  async checkCredentials(secrets) {
+    const settings = settingsOf(secrets);
+    if (!settings.token && !settings.app) return undefined;
+    return (await createAccess(settings).login()) ?? "an App's installation";
+  },
+};
+
+function destinationOf(respondTo: JsonObject): Destination {
+  const expected = 'expected { source: github, repo: OWNER/NAME, number: 7 }';
+  const parsed = respondToSchema.safeParse(respondTo);
+  if (!parsed.success) throw new Error(`${expected} (${describeIssues(parsed.error)})`);
+  const { repo, number } = parsed.data;
+  const repository = parseRepository(repo);
+  if (repository === undefined) throw new Error(`${expected} ("${repo}" is not a repository's name)`);
+  const attrs = { repo_owner: repository.owner, repo_name: repository.name, number };
+  return { platform: 'github', type: 'respond_to', subject: repo, attrs };
+}

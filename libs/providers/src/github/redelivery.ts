@@ -1,0 +1,70 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { LastingError, MINUTE, messageOf, type Trigger, type TriggerContext, WaitError } from '@rouse/core';
+import { z } from 'zod';
+import type { Access } from './access.ts';
+import type { Api } from './api.ts';
+import { findMissed, hookStateSchema, requestMissed } from './missed-deliveries.ts';
+import { parseRepository, pathSegment } from './repository.ts';
+
+const LOOK_EVERY_MS = 5 * MINUTE;
+const APP = 'app';
+
+const hookSchema = z.object({ id: z.number(), config: z.object({ url: z.string().default('') }) });
+const stateSchema = z.record(z.string(), hookStateSchema).catch(() => ({}));
+
+/**
+ * GitHub never repeats a delivery that failed, so this asks it to. It emits no event itself:
+ * the redelivery comes through ingress, signed, and with the id that makes a second copy a duplicate.
+ */
+export function createRedelivery(access: Access, targets: string[]): Trigger {
+  async function recover(target: string, { loadState, emit, signal, log }: TriggerContext): Promise<void> {
+    const api = target === APP ? access.asApp(signal) : access.withToken(signal);
+    const states = stateSchema.parse(await loadState());
+    for (const hook of await hooksOf(api, target)) {
+      const state = await findMissed(api, hook, states[hook]);
+      states[hook] = state;
+      try {
+        const requested = await requestMissed(api, hook, state);
+        if (requested > 0) log.info({ hook, requested }, 'asked GitHub to redeliver');
+      } finally {
+        await emit([], states);
+      }
+    }
+  }
+
+  /** Returns the time of the next round. */
+  async function round(context: TriggerContext): Promise<number> {
+    let nextAt = Date.now() + LOOK_EVERY_MS;
+    for (const target of targets) {
+      await recover(target, context).catch((error) => {
+        if (context.signal.aborted) return;
+        if (error instanceof WaitError) nextAt = Math.max(nextAt, error.until.getTime());
+        context.log.warn({ target, error: messageOf(error) }, 'could not recover missed deliveries');
+      });
+    }
+    return nextAt;
+  }
+
+  return {
+    name: 'github',
+    async start(context) {
+      const { signal } = context;
+      while (!signal.aborted) {
+        const nextAt = await round(context);
+        await sleep(Math.max(0, nextAt - Date.now()), undefined, { signal }).catch(() => {});
+      }
+    },
+  };
+}
+
+/** The paths of the target's hooks that point at Rouse. Others' hooks are not ours to fire again. */
+async function hooksOf(api: Api, target: string): Promise<string[]> {
+  if (target === APP) return ['/app/hook'];
+  const list = parseRepository(target) ? `/repos/${target}/hooks` : `/orgs/${pathSegment(target)}/hooks`;
+  const hooks: string[] = [];
+  for await (const { id, config } of api.items(list, hookSchema)) {
+    if (/\/webhook\/github\/?(\?|$)/.test(config.url)) hooks.push(`${list}/${id}`);
+  }
+  if (hooks.length === 0) throw new LastingError(`${target} has no hook whose URL ends in /webhook/github`);
+  return hooks;
+}

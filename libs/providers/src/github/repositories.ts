@@ -1,0 +1,58 @@
+import { type Attrs, ImpossibleError, type Repositories } from '@rouse/core';
+import { textAt } from '../shared/fields.ts';
+import type { Access } from './access.ts';
+import type { Api } from './api.ts';
+import { fetchHead } from './item-attrs.ts';
+import {
+  fullNameOf,
+  pathSegment,
+  pullNumberIn,
+  repositoryIn,
+  requireRepository,
+  shaIn,
+} from './repository.ts';
+import { type Settings, webUrlOf } from './settings.ts';
+
+const TRUSTED_ASSOCIATIONS = ['OWNER', 'MEMBER', 'COLLABORATOR'];
+
+export function createRepositories(access: Access, settings: Settings): Repositories {
+  return {
+    async isTrusted({ actor, attrs }, signal) {
+      const repository = repositoryIn(attrs);
+      if (repository === undefined || actor === '') return false;
+      // The association is the author's: it says nothing of someone who pushes to, or labels, their work.
+      const association = textAt(attrs, 'author_association');
+      if (actor === attrs.author && association !== '') return TRUSTED_ASSOCIATIONS.includes(association);
+      if (actor.toLowerCase() === repository.owner.toLowerCase()) return true;
+      const api = access.reading(repository, signal);
+      const { status } = await api.call(`/collaborators/${pathSegment(actor)}`, { tolerate: [404] });
+      return status === 204;
+    },
+
+    async locate({ attrs }, signal) {
+      const repository = requireRepository(attrs);
+      const number = pullNumberIn(attrs);
+      const revision = await revisionOf(access.reading(repository, signal), attrs);
+      const credential = access.readCredential(repository);
+      // A clone cannot ask for another token, so it gets one with its whole life ahead of it.
+      credential.discard?.();
+      const password = await credential.token(signal);
+      return {
+        url: `${webUrlOf(settings)}/${fullNameOf(repository)}.git`,
+        revision,
+        fallbackRef: number === undefined ? undefined : `refs/pull/${number}/head`,
+        credential: password === undefined ? undefined : { username: 'x-access-token', password },
+      };
+    },
+  };
+}
+
+async function revisionOf(api: Api, attrs: Attrs): Promise<string> {
+  const known = shaIn(attrs, 'head_sha');
+  if (known !== undefined) return known;
+  const number = pullNumberIn(attrs);
+  if (number === undefined) return 'HEAD';
+  const sha = shaIn(await fetchHead(api, number), 'head_sha');
+  if (sha === undefined) throw new ImpossibleError(`pull request #${number} has no head commit`);
+  return sha;
+}

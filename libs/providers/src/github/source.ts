@@ -1,0 +1,61 @@
+import {
+  type Delivery,
+  type EventDraft,
+  type JsonObject,
+  RefusedError,
+  type WebhookSource,
+} from '@rouse/core';
+import { textAt } from '../shared/fields.ts';
+import { isMarked } from '../shared/markers.ts';
+import { readForm, readJsonObject } from '../shared/read-body.ts';
+import { requireHubSignature } from '../shared/signatures.ts';
+import { attrsIn } from './attrs-in.ts';
+import { echoKeyOf } from './echo-keys.ts';
+
+/** What an event is about, from the nearest to the widest. */
+const SUBJECTS = [
+  'repository.full_name',
+  'organization.login',
+  'installation.account.login',
+  'marketplace_purchase.account.login',
+  'sponsorship.sponsorable.login',
+  'security_advisory.ghsa_id',
+  'enterprise.slug',
+  'sender.login',
+];
+
+export function createSource(webhookSecrets: string[]): WebhookSource {
+  return {
+    name: 'github',
+    authenticate: (delivery) => requireHubSignature(delivery, webhookSecrets, 'github.webhook_secret'),
+    parse(delivery) {
+      const name = delivery.header('x-github-event');
+      if (!name) throw new RefusedError(400, 'no X-GitHub-Event header, which names the event');
+      const json = payloadField(delivery);
+      const event = eventOf(name, readJsonObject(json ?? delivery.body));
+      return { event: { ...event, deliveryId: delivery.header('x-github-delivery') || undefined }, json };
+    },
+  };
+}
+
+/** The JSON inside a form-encoded body, which is what a new hook sends by default. */
+function payloadField(delivery: Delivery): string | undefined {
+  const payload = readForm(delivery)?.get('payload');
+  if (payload === null) throw new RefusedError(400, 'the body is form-encoded, but has no "payload" field');
+  return payload;
+}
+
+function eventOf(name: string, body: JsonObject): EventDraft {
+  const attrs = attrsIn(name, body);
+  const action = textAt(attrs, 'action');
+  const type = action === '' ? name : `${name}.${action}`;
+  return {
+    type,
+    actor: textAt(attrs, 'sender'),
+    subject: textAt(body, ...SUBJECTS),
+    attrs,
+    // Rouse deletes nothing, so whoever deleted its comment was someone else.
+    own: action !== 'deleted' && isMarked(textAt(attrs, 'comment')),
+    echoKey: echoKeyOf(type, attrs, body),
+  };
+}

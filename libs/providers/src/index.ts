@@ -1,0 +1,2 @@
+export { createGenericSource } from './generic/index.ts';
+export { platforms } from './platforms.ts';

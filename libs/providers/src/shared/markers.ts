@@ -1,0 +1,42 @@
+import { createHash } from 'node:crypto';
+
+// Markers are an HTML comment on a post's last line, which Markdown does not show. Only that line
+// counts, so a reply that quotes a post is not mistaken for it.
+const LAST_LINE = /(?:^|\n)<!-- rouse:action=([0-9a-f]{32})(?: sticky=([0-9a-f]{32}))? -->$/;
+
+export interface Markers {
+  marker: string;
+  stickyKey?: string;
+}
+
+export function markerLine({ marker, stickyKey }: Markers): string {
+  const sticky = stickyKey === undefined ? '' : ` sticky=${digestOf(stickyKey)}`;
+  return `<!-- rouse:action=${digestOf(marker)}${sticky} -->`;
+}
+
+/** Whether this post is marked as Rouse's. */
+export function isMarked(text: string): boolean {
+  return markersIn(text) !== null;
+}
+
+export function hasMarker(text: string, marker: string): boolean {
+  return markersIn(text)?.[1] === digestOf(marker);
+}
+
+/** Anyone can copy a sticky key from an earlier post, so check the author as well. */
+export function hasStickyKey(text: string, stickyKey: string): boolean {
+  return markersIn(text)?.[2] === digestOf(stickyKey);
+}
+
+/** Spoils whatever looks like a marker in a worker's text. */
+export function defuseMarkers(text: string): string {
+  return text.replace(/<!--(\s*rouse):/gi, '<!--$1 (quoted):');
+}
+
+function markersIn(text: string): RegExpExecArray | null {
+  return LAST_LINE.exec(text.trimEnd().slice(-200));
+}
+
+function digestOf(key: string): string {
+  return createHash('sha256').update(key).digest('hex').slice(0, 32);
+}

@@ -1,0 +1,139 @@
+import { randomBytes } from 'node:crypto';
+import { found, Refusal, route } from './github/answers.ts';
+import { APP, appKeys, authorize, createAuth, type Permissions, requireJwt } from './github/auth.ts';
+import { createDeliveries } from './github/deliveries.ts';
+import { answerForHooks, createHook, type Hook } from './github/hooks.ts';
+import { createRepository, type Repository } from './github/repository.ts';
+import { repositoryRoutes } from './github/repository-routes.ts';
+import { type ListenOptions, type SeenRequest, type StandInAnswer, startServer } from './server.ts';
+
+export type { SignedDelivery } from './github/deliveries.ts';
+export { type Issue, newSha, type Pull, type Repository, SAMPLE_DIFF } from './github/repository.ts';
+
+export type GitHubStandIn = Awaited<ReturnType<typeof startGitHub>>;
+
+/** Whose name is on what `token` writes. */
+export const TOKEN_LOGIN = 'rouse-user';
+
+const READ: Permissions = { metadata: 'read', contents: 'read', pull_requests: 'read', issues: 'read' };
+const WRITE: Permissions = {
+  ...READ,
+  pull_requests: 'write',
+  issues: 'write',
+  statuses: 'write',
+  hooks: 'write',
+};
+
+/** GitHub's REST API, as far as Rouse uses it, refusing what GitHub refuses. */
+export async function startGitHub(listen: ListenOptions = {}) {
+  const auth = createAuth();
+  const repositories: Repository[] = [];
+  const hooks: Hook[] = [];
+  const token = auth.addToken({ login: TOKEN_LOGIN, permissions: WRITE });
+  const readToken = auth.addToken({ login: 'rouse-reader', permissions: READ });
+  const webhookSecret = randomBytes(16).toString('hex');
+  const hooksIn = (scope: string) => hooks.filter((hook) => hook.scope === scope);
+
+  function answerForRepository(request: SeenRequest, fullName: string, path: string) {
+    const repository = repositories.find((each) => each.fullName.toLowerCase() === fullName.toLowerCase());
+    if (path === '/installation') {
+      requireJwt(request);
+      found(repository?.appInstalled || undefined);
+      return { status: 200, body: { id: APP.installationId, permissions: auth.appPermissions } };
+    }
+    const call = { request, grant: auth.grantOf(request), repository: found(repository) };
+    const writes = request.method !== 'GET';
+    if (path.startsWith('/hooks')) {
+      authorize(call.grant, call.repository, ['hooks'], writes);
+      return answerForHooks(request, path, hooksIn(`/repos/${fullName}`));
+    }
+    const [{ needs, handle }, groups] = route(repositoryRoutes, request.method, path);
+    // GitHub lets whoever can read a commit comment on it.
+    authorize(call.grant, call.repository, needs, writes && !(needs.includes('contents') && call.grant));
+    return handle(call, ...groups);
+  }
+
+  function answerForApp(request: SeenRequest, path: string) {
+    requireJwt(request);
+    if (path === '') return { status: 200, body: { id: Number(APP.id), slug: APP.slug } };
+    const mints = request.method === 'POST' && path === `/installations/${APP.installationId}/access_tokens`;
+    return mints ? auth.mint(request) : answerForHooks(request, path, hooksIn('/app'));
+  }
+
+  function answerForUser(request: SeenRequest, path: string) {
+    const grant = auth.grantOf(request);
+    if (grant === undefined) throw new Refusal(401, 'Requires authentication');
+    if (grant.login.endsWith('[bot]')) throw new Refusal(403, 'Resource not accessible by integration');
+    if (path === '/user') return { status: 200, body: { login: grant.login } };
+    const [, scope = '', below = ''] = found(/^(\/orgs\/[^/]+)(.*)$/.exec(path) ?? undefined);
+    found(grant.permissions.hooks);
+    return answerForHooks(request, below, hooksIn(scope));
+  }
+
+  function answer(request: SeenRequest): StandInAnswer | Promise<StandInAnswer> {
+    if (!request.headers['user-agent'])
+      throw new Refusal(403, 'Please make sure your request has a User-Agent header');
+    // Enterprise Server has the same API under this prefix.
+    const path = request.path.replace(/^\/api\/v3/, '');
+    const [, fullName, below = ''] = /^\/repos\/([^/]+\/[^/]+)(.*)$/.exec(path) ?? [];
+    if (fullName !== undefined) return answerForRepository(request, fullName, below);
+    return path.startsWith('/app')
+      ? answerForApp(request, path.slice('/app'.length))
+      : answerForUser(request, path);
+  }
+
+  async function handle(request: SeenRequest): Promise<StandInAnswer> {
+    try {
+      return await answer(request);
+    } catch (error) {
+      if (error instanceof Refusal) return error.answer;
+      throw error;
+    }
+  }
+
+  const server = await startServer({ handle, rateLimited }, listen);
+
+  return {
+    ...server,
+    ...createDeliveries(webhookSecret),
+    token,
+    readToken,
+    webhookSecret,
+    /** Every token that is known, minted ones too, with what it may do. */
+    grants: auth.grants,
+    addToken: auth.addToken,
+    appPermissions: auth.appPermissions,
+    /** What goes under `github` in secrets.yml. */
+    secrets: { api_url: server.url, token, webhook_secret: webhookSecret },
+    env: {
+      ROUSE_GITHUB_API_URL: server.url,
+      ROUSE_GITHUB_TOKEN: token,
+      ROUSE_GITHUB_WEBHOOK_SECRET: webhookSecret,
+    },
+    /** Like `secrets`, for an App in place of a token. */
+    appSecrets() {
+      const private_key = appKeys().privateKey.export({ type: 'pkcs1', format: 'pem' }).toString();
+      return { api_url: server.url, webhook_secret: webhookSecret, app_id: APP.id, private_key };
+    },
+    /** Ends every token minted so far, before the time that was promised. */
+    expireAppTokens() {
+      for (const grant of auth.grants.values()) if (grant.expiresAt) grant.expiresAt = 0;
+    },
+    /** Private unless `fields` say otherwise. */
+    addRepository(fullName = 'acme/app', fields: Partial<Repository> = {}) {
+      const repository = createRepository(fullName, fields);
+      repositories.push(repository);
+      return repository;
+    },
+    addHook(scope: Hook['scope'], url: string) {
+      const hook = createHook(hooks.length + 1, scope, url);
+      hooks.push(hook);
+      return hook;
+    },
+  };
+}
+
+function rateLimited(seconds: number): StandInAnswer {
+  const body = { message: 'You have exceeded a secondary rate limit.' };
+  return { status: 403, headers: { 'retry-after': String(seconds) }, body };
+}

@@ -1,0 +1,59 @@
+import { createHash } from 'node:crypto';
+import type { SeenRequest, StandInAnswer } from '../server.ts';
+
+/** Thrown to end a request early. */
+export class Refusal extends Error {
+  readonly answer: StandInAnswer;
+
+  constructor(status: number, message: string, headers?: Record<string, string>) {
+    super(message);
+    this.answer = { status, headers, body: { message } };
+  }
+}
+
+export function found<T>(thing: T | undefined, message = 'Not Found'): T {
+  if (thing === undefined) throw new Refusal(404, message);
+  return thing;
+}
+
+export function validate(holds: boolean, message: string): void {
+  if (!holds) throw new Refusal(422, `Validation Failed: ${message}`);
+}
+
+export function bodyOf(request: SeenRequest) {
+  try {
+    return JSON.parse(request.body);
+  } catch {
+    throw new Refusal(400, 'Problems parsing JSON');
+  }
+}
+
+/** One page of a listing, with its Link and ETag. */
+export function paged(
+  { query, path, headers }: SeenRequest,
+  items: unknown[],
+  pageKey = 'page',
+): StandInAnswer {
+  const size = Math.min(Number(query.get('per_page') ?? 30), 100);
+  const page = Number(query.get(pageKey) ?? 1);
+  const body = items.slice((page - 1) * size, page * size);
+  const etag = `W/"${createHash('sha256').update(JSON.stringify(body)).digest('hex')}"`;
+  if (headers['if-none-match'] === etag) return { status: 304, headers: { etag } };
+  const next = new URLSearchParams(query);
+  next.set(pageKey, String(page + 1));
+  const link = page * size < items.length && { link: `<http://${headers.host}${path}?${next}>; rel="next"` };
+  return { status: 200, headers: { etag, ...link }, body };
+}
+
+/** The first route whose pattern matches `METHOD /path`, with its groups decoded. */
+export function route<Handler>(
+  routes: [RegExp, Handler][],
+  method: string,
+  path: string,
+): [Handler, string[]] {
+  for (const [pattern, handler] of routes) {
+    const match = pattern.exec(`${method} ${path}`);
+    if (match) return [handler, match.slice(1).map(decodeURIComponent)];
+  }
+  throw new Refusal(404, 'Not Found');
+}
