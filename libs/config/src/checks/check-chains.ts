@@ -1,0 +1,56 @@
+import { type CompletionTrigger, MAX_CHAIN_DEPTH, type Rule } from '@rouse/core';
+import picomatch from 'picomatch';
+import type { PlacedRule } from '../rules/placed-rule.ts';
+import { suggest } from '../suggest.ts';
+
+interface Link extends PlacedRule {
+  trigger: CompletionTrigger;
+}
+
+/** Warns of `agent.completed` subscriptions that wait for what never comes, or that feed themselves. */
+export function checkChains(rules: PlacedRule[], workerNames: string[]): void {
+  const links = rules.flatMap(({ rule, entry }) => {
+    const trigger = rule.subscription?.trigger;
+    return trigger?.kind === 'completion' ? [{ rule, entry, trigger }] : [];
+  });
+  const ruleNames = rules.map(({ rule }) => rule.name);
+
+  for (const { entry, trigger } of links) {
+    for (const name of trigger.workers.filter((worker) => !workerNames.includes(worker))) {
+      const message = `"source_session" waits for "${name}", but no worker has that name.`;
+      entry.at('source_session').warn(`${message} ${suggest(name, workerNames)}`);
+    }
+    for (const name of trigger.rules.filter((rule) => !ruleNames.includes(rule))) {
+      const message = `"source_sub" waits for "${name}", but no enabled rule has that name.`;
+      entry.at('source_sub').warn(`${message} ${suggest(name, ruleNames)}`);
+    }
+  }
+  warnOfLoops(links);
+}
+
+function warnOfLoops(links: Link[]): void {
+  const visited = new Set<Link>();
+
+  function follow(link: Link, trail: Link[]): void {
+    if (trail.includes(link)) {
+      const loop = [...trail.slice(trail.indexOf(link)), link].map(({ rule }) => rule.name).join(' → ');
+      const fix = 'Narrow it with "source_sub", or run a step on another worker.';
+      link.entry.warn(`This chain loops (${loop}) until it is stopped at depth ${MAX_CHAIN_DEPTH}. ${fix}`);
+    }
+    if (visited.has(link)) return;
+    visited.add(link);
+    for (const next of links) if (comesAfter(next, link.rule)) follow(next, [...trail, link]);
+  }
+
+  for (const link of links) follow(link, []);
+}
+
+function comesAfter({ trigger, rule }: Link, earlier: Rule): boolean {
+  const admits = (expression: unknown) =>
+    picomatch.isMatch(earlier.name, String(expression) || '*', { bash: true });
+  return (
+    earlier.targets.some(({ worker }) => trigger.workers.includes(worker)) &&
+    (trigger.rules.length === 0 || trigger.rules.includes(earlier.name)) &&
+    rule.conditions.every(({ field, values }) => field !== 'triggeredBy' || values.some(admits))
+  );
+}

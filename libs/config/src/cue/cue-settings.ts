@@ -1,0 +1,30 @@
+import type { z } from 'zod';
+import { section } from '../schemas/collections.ts';
+import { integer, oneOf, positive, text } from '../schemas/values.ts';
+
+export const WEEK_IN_MINUTES = 7 * 24 * 60;
+
+export const onTimeout = oneOf(['break', 'continue']);
+
+export const cueSettingsSchema = section({
+  timeout_minutes: positive(WEEK_IN_MINUTES).optional().describe('For tasks and fan-ins. Default: 30.'),
+  timeout_on_fail: onTimeout.optional().describe('What a chain does after a timeout. Default: break.'),
+  max_concurrent: integer(1, 10).optional().describe('Tasks at once, for each worker. Default: 1.'),
+  queue_size: integer(0, 10_000).optional().describe('Tasks that may wait for each worker. Default: 10.'),
+  owner_agent_id: text.optional().describe('The worker for subscriptions that name none.'),
+});
+
+export type WrittenCueSettings = z.output<typeof cueSettingsSchema>;
+export type CueSettings = Required<Omit<WrittenCueSettings, 'owner_agent_id'>>;
+
+const DEFAULTS: CueSettings = {
+  timeout_minutes: 30,
+  timeout_on_fail: 'break',
+  max_concurrent: 1,
+  queue_size: 10,
+};
+
+/** A worker's own Cue file comes first, then the project's, then Cue's defaults. */
+export function cueSettingsOf(own?: WrittenCueSettings, project?: WrittenCueSettings): CueSettings {
+  return { ...DEFAULTS, ...project, ...own };
+}

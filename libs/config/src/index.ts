@@ -1,0 +1,10 @@
+export { checkProject } from './checks/check-project.ts';
+export { decodeText } from './files/decode-text.ts';
+export { filesInFolder } from './files/files-in-folder.ts';
+export { filesInSnapshot, type ProjectFiles, type Snapshot } from './files/project-files.ts';
+export { formatProblem } from './format-problem.ts';
+export { jsonSchemas } from './json-schemas.ts';
+export { type LoadedProject, loadProject } from './load-project.ts';
+export { type LoadedSecrets, loadSecrets } from './secrets/load-secrets.ts';
+export { secretValues } from './secrets/secret-values.ts';
+export { watchProject } from './watch-project.ts';

@@ -1,0 +1,79 @@
+import { statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { resolve } from 'node:path';
+import { messageOf } from '@rouse/core';
+import { filesInFolder } from './files/files-in-folder.ts';
+import type { ProjectFiles } from './files/project-files.ts';
+import { loadProject } from './load-project.ts';
+import type { Environment } from './secrets/secrets-from-env.ts';
+import { secretsPaths } from './secrets/secrets-paths.ts';
+
+const POLL_MS = 500;
+
+interface WatchOptions {
+  dir: string;
+  env: Environment;
+  home?: string;
+}
+
+/** One thing that a load depends on: how to look at it, and how it looked then. */
+interface Probe {
+  look(): string;
+  seen: string;
+}
+
+/**
+ * Calls `onChange` once something that a load reads, or looks for, has changed and then stayed the same
+ * for one poll. Polling those few paths follows swapped links, new folders and network volumes alike.
+ */
+export function watchProject(options: WatchOptions, onChange: () => void): { close(): void } {
+  let probes = probesOf(options);
+  let previousLook = '';
+
+  const timer = setInterval(() => {
+    const looks = probes.map(({ look }) => look());
+    const hasSettled = looks.join('\n') === previousLook;
+    previousLook = looks.join('\n');
+    if (!hasSettled || probes.every(({ seen }, index) => seen === looks[index])) return;
+    probes = probesOf(options);
+    onChange();
+  }, POLL_MS).unref();
+
+  return { close: () => clearInterval(timer) };
+}
+
+/** Loads the project only to learn what it reads. Each look comes before its read, so no change slips between. */
+function probesOf({ dir, env, home = env.HOME ?? homedir() }: WatchOptions): Probe[] {
+  const files = filesInFolder(dir);
+  const probes: Probe[] = [];
+
+  function probe(examine: () => string): void {
+    function look(): string {
+      try {
+        return examine();
+      } catch (error) {
+        return messageOf(error);
+      }
+    }
+    probes.push({ look, seen: look() });
+  }
+
+  const probed: ProjectFiles = {
+    listYaml(folder) {
+      probe(() => files.listYaml(folder).join());
+      return files.listYaml(folder);
+    },
+    read(path, readOptions) {
+      probe(() => versionOf(resolve(dir, path)));
+      return files.read(path, readOptions);
+    },
+  };
+  const plugins = loadProject(probed, { dir, platforms: [] }).project?.plugins ?? [];
+  for (const path of [...plugins, ...secretsPaths({ dir, env, home })]) probe(() => versionOf(path));
+  return probes;
+}
+
+function versionOf(path: string): string {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  return stats ? [stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join() : 'absent';
+}

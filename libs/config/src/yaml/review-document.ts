@@ -1,0 +1,75 @@
+import { type Alias, type Document, isPair, isScalar, type Node, Scalar, visit, type YAMLMap } from 'yaml';
+
+const MAX_ALIASES = 1000;
+const MAX_DEPTH = 64;
+
+export interface Fault {
+  offset: number;
+  message: string;
+}
+
+/** Finds what is valid YAML but cannot be what its author meant, and keeps values as they were spelled. */
+export function reviewDocument(document: Document): Fault[] {
+  const faults: Fault[] = [];
+  const anchors = new Map<string, Node>();
+  let aliases = 0;
+
+  function refuse(node: Node, message: string | undefined): void {
+    if (message !== undefined) faults.push({ offset: node.range?.[0] ?? 0, message });
+  }
+
+  function aliasFault(alias: Alias, ancestors: readonly unknown[]): string | undefined {
+    const target = anchors.get(alias.source);
+    if (!target) return 'A value that starts with "*" is read as a YAML alias. Put the value in quotes.';
+    if (ancestors.includes(target)) return 'This alias stands inside the value that it refers to.';
+    aliases += 1;
+    return aliases === MAX_ALIASES + 1 ? `A file may use at most ${MAX_ALIASES} aliases.` : undefined;
+  }
+
+  visit(document, {
+    Alias: (_, alias, ancestors) => refuse(alias, aliasFault(alias, ancestors)),
+    Collection(_, collection, ancestors) {
+      if (collection.anchor) anchors.set(collection.anchor, collection);
+      if (ancestors.length > MAX_DEPTH) refuse(collection, 'This is nested too deeply.');
+      for (const key of repeatedKeys(collection.items)) refuse(key, 'This key is written twice. Remove one.');
+      return ancestors.length > MAX_DEPTH ? visit.BREAK : undefined;
+    },
+    Scalar(role, scalar, ancestors) {
+      if (scalar.anchor) anchors.set(scalar.anchor, scalar);
+      const keys = ancestors.filter(isPair).map(({ key }) => String(key));
+      refuse(scalar, role === 'key' ? keyFault(scalar) : valueFault(scalar, keys));
+      keepSpelling(scalar, keys);
+    },
+  });
+  return faults;
+}
+
+/** The library's own check takes quadratic time. */
+function repeatedKeys(items: YAMLMap['items'] | unknown[]): Scalar[] {
+  const keys = items.flatMap((item) => (isPair(item) && isScalar(item.key) ? [item.key] : []));
+  const first = new Map(keys.toReversed().map((key) => [key.value, key]));
+  return keys.filter((key) => first.get(key.value) !== key);
+}
+
+function keyFault({ source = '' }: Scalar): string | undefined {
+  if (!/[\u00a0\u2000-\u200d\u202f\u2060\u3000\ufeff]/.test(source)) return undefined;
+  return 'This line has a no-break or invisible space, as pasted text can. Retype it with plain spaces.';
+}
+
+function valueFault({ value, type }: Scalar, keys: string[]): string | undefined {
+  if (typeof value !== 'string') return undefined;
+  if (value.includes('\0') || !value.isWellFormed())
+    return 'This value has an escape that is not a character.';
+  const isProse = /prompts?$|^label$/.test(keys.at(-1) ?? '');
+  if (type !== Scalar.PLAIN || isProse) return undefined;
+  if (/^[“”„‘’].*[“”‘’]$/s.test(value)) return `This value is in typographic quotes. Use ' or " instead.`;
+  if (!/^[\s\u200b]|[\s\u200b]$/.test(value)) return undefined;
+  return 'This value starts or ends with a no-break or invisible space. Remove it.';
+}
+
+/** `007`, `1.10`, `True` and a 30-digit secret stay as typed. A key that takes a number reads one from that. */
+function keepSpelling(scalar: Scalar, keys: string[]): void {
+  const isFilterValue = keys.includes('filter') || keys.includes('when');
+  const mayDiffer = typeof scalar.value === 'number' || (typeof scalar.value === 'boolean' && !isFilterValue);
+  if (mayDiffer && String(scalar.value) !== scalar.source) scalar.value = scalar.source;
+}
