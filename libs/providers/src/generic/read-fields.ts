@@ -2,7 +2,8 @@ import { type Attrs, type Delivery, isJsonObject, type Json, RefusedError } from
 import { readForm, readJson } from '../shared/read-body.ts';
 
 const MAX_FORM_FIELDS = 10_000;
-const STARTS_LIKE_JSON = /^\uFEFF?\s*[{[]/;
+/** An object, or a list of objects or strings. Plain text can start with a bracket too: `[ALERT] disk full`. */
+const STARTS_LIKE_JSON = /^\uFEFF?\s*(\{|\[\s*[{"])/;
 
 /** The body as attrs. `json` is the body as JSON text, where it came as anything else. */
 export function readFields(delivery: Delivery): { attrs: Attrs; json?: string } {

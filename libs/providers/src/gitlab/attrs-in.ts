@@ -133,6 +133,8 @@ function pushAttrs(body: JsonObject): Attrs {
     commits: listAt(body, 'commits')
       .map((commit) => `${textAt(commit, 'id').slice(0, 7)} ${firstLineAt(commit, 'message')}`)
       .join('\n'),
+    // The list stops at the newest 20.
+    commit_count: numberAt(body, 'total_commits_count') ?? listAt(body, 'commits').length,
   };
 }
 

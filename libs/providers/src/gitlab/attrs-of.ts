@@ -11,7 +11,7 @@ const MERGE_REQUEST = [
   'draft',
   'is_fork',
 ];
-const PUSH = ['ref', 'branch', 'tag', 'head_sha', 'base_sha', 'commits'];
+const PUSH = ['ref', 'branch', 'tag', 'head_sha', 'base_sha', 'commits', 'commit_count'];
 const PAGE = ['title', 'body'];
 
 const BY_KIND = new Map([

@@ -1,0 +1,109 @@
+import { type Event, ImpossibleError, WaitError } from '@rouse/core';
+import { afterEach, beforeEach, describe, expect, test } from 'vitest';
+import { type GitLabStandIn, PROJECT, SHAS, startGitLab, USERS } from '../../../test/stand-ins/gitlab.ts';
+import { issueHook, mergeRequestHook, noteHook, pushHook } from '../../../test/stand-ins/gitlab-hooks.ts';
+import { gitlab } from '../src/gitlab/index.ts';
+import { drive } from './drive-platform.ts';
+
+const { signal } = new AbortController();
+let server: GitLabStandIn;
+let platform: ReturnType<typeof drive>;
+
+beforeEach(async () => {
+  server = await startGitLab({ token: 'glpat-write', readToken: 'glpat-read' });
+  const tokens = { token: ['glpat-write'], read_token: ['glpat-read'] };
+  platform = drive(gitlab, { webhook_secret: ['hook-secret'], api_url: [server.apiUrl], ...tokens });
+});
+afterEach(() => server.close());
+
+describe('the diff', () => {
+  const hydrate = (event: Event) => platform.part('hydrator').hydrate(event, { wanted: ['diff'], signal });
+
+  test.each([
+    ['a merge request', mergeRequestHook()],
+    ['a note on one', noteHook('MergeRequest')],
+    ['a push', pushHook()],
+  ])('of %s is pinned to SHAs and read with the read token', async (_what, hook) => {
+    const event = await platform.event(hook);
+    expect(platform.part('hydrator').provides(event)).toContain('diff');
+    expect(await hydrate(event)).toEqual({
+      base_sha: SHAS.base,
+      diff: 'diff --git a/pay.ts b/pay.ts\n--- a/pay.ts\n+++ b/pay.ts\n@@ -1 +1 @@\n-round(x)\n+floor(x)\n',
+      diff_error: '',
+      file_list: 'pay.ts',
+    });
+    expect(String(server.requests.at(-1)?.query)).toBe(`from=${SHAS.base}&to=${SHAS.head}`);
+    expect(server.requests.every(({ headers }) => headers['private-token'] === 'glpat-read')).toBe(true);
+  });
+
+  test('is not offered for a note on an issue', async () => {
+    expect(platform.part('hydrator').provides(await platform.event(noteHook('Issue')))).toEqual([]);
+  });
+
+  test('has the headers of new, deleted and renamed files', async () => {
+    server.state.comparison.diffs = [
+      { old_path: 'a', new_path: 'a', new_file: true, b_mode: '100755', diff: '@@ -0,0 +1 @@\n+a\n' },
+      { old_path: 'b', new_path: 'b', deleted_file: true, a_mode: '100644', diff: '@@ -1 +0,0 @@\n-b\n' },
+      { old_path: 'c', new_path: 'd', renamed_file: true, diff: '' },
+    ];
+    expect((await hydrate(await platform.event(mergeRequestHook()))).diff).toBe(
+      'diff --git a/a b/a\nnew file mode 100755\n--- /dev/null\n+++ b/a\n@@ -0,0 +1 @@\n+a\n' +
+        'diff --git a/b b/b\ndeleted file mode 100644\n--- a/b\n+++ /dev/null\n@@ -1 +0,0 @@\n-b\n' +
+        'diff --git a/c b/d\nrename from c\nrename to d\n',
+    );
+  });
+
+  test.each([
+    [{ diffs: [{ old_path: 'a', new_path: 'a', diff: `@@\n+${'x'.repeat(600_000)}` }] }, 'cut at 500 KB'],
+    [{ diffs: [{ old_path: 'a', new_path: 'a', diff: '', too_large: true }] }, 'too large'],
+    [{ diffs: [], compare_timeout: true }, 'files may be missing'],
+  ])('says what it lacks (%#)', async (comparison, gap) => {
+    server.state.comparison = comparison;
+    const { diff, diff_error } = await hydrate(await platform.event(mergeRequestHook()));
+    expect(diff_error).toContain(gap);
+    expect(String(diff).slice(-200)).toContain(gap);
+  });
+
+  test('waits while GitLab prepares a new merge request, but not for ever', async () => {
+    server.state.diffRefs = null;
+    const event = await platform.event(mergeRequestHook());
+    await expect(hydrate(event)).rejects.toThrow(WaitError);
+    expect((await hydrate({ ...event, createdAt: new Date(0) })).diff_error).toContain('has not worked out');
+  });
+
+  test('outlasts a passing error, waits out a rate limit, and reports a lasting error in the prompt', async () => {
+    const event = await platform.event(mergeRequestHook());
+    server.inject({ kind: 'fail', status: 502 });
+    expect((await hydrate(event)).diff_error).toBe('');
+    server.inject({ kind: 'rate-limit', seconds: 30 });
+    await expect(hydrate(event)).rejects.toThrow(WaitError);
+    server.inject({ kind: 'fail', status: 403 });
+    expect((await hydrate(event)).diff).toMatch(/could not be fetched.*403/);
+  });
+});
+
+test.each([
+  ['developer', true],
+  ['reporter', false],
+  ['stranger', false],
+] as const)('a %s is trusted: %s', async (role, trusted) => {
+  const event = await platform.event(issueHook({}, { user: { id: USERS[role], username: role } }));
+  expect(await platform.part('repositories').isTrusted(event, signal)).toBe(trusted);
+});
+
+test("a fork's commit is cloned from the configured server, through the merge request's ref", async () => {
+  const hook = mergeRequestHook({ iid: 8, source_project_id: 6, last_commit: { id: SHAS.fork } });
+  expect(await platform.part('repositories').locate(await platform.event(hook), signal)).toEqual({
+    url: `${server.url}/${PROJECT}.git`,
+    revision: SHAS.fork,
+    fallbackRef: 'refs/merge-requests/8/head',
+    credential: { username: 'oauth2', password: 'glpat-read' },
+  });
+});
+
+test('an issue is cloned at the default branch, and an event without a project not at all', async () => {
+  const locate = async (hook: object) =>
+    platform.part('repositories').locate(await platform.event(hook), signal);
+  expect(await locate(issueHook())).toMatchObject({ revision: 'HEAD' });
+  await expect(locate({ event_name: 'user_create' })).rejects.toThrow(ImpossibleError);
+});
