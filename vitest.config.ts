@@ -1,5 +1,22 @@
-import { defineConfig } from 'vitest/config';
+import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
+
+const MINUTE = 60_000;
+
+function project(name: string, include: string[], timeout: number): TestProjectInlineConfiguration {
+  const setupFiles = ['test/support/file-setup.ts'];
+  return { test: { name, include, setupFiles, testTimeout: timeout, hookTimeout: timeout } };
+}
 
 export default defineConfig({
-  test: { include: ['{libs,services}/*/test/**/*.test.ts', 'cli/test/**/*.test.ts'], testTimeout: 60_000 },
+  test: {
+    globalSetup: ['test/support/global-setup.ts'],
+    teardownTimeout: MINUTE,
+    projects: [
+      project('workspaces', ['{libs,services}/*/test/**/*.test.ts', 'cli/test/**/*.test.ts'], MINUTE),
+      project('package', ['test/!(cluster|faults)/**/*.test.ts'], 3 * MINUTE),
+      // These have commands of their own, and are no part of `npm test`.
+      project('faults', ['test/faults/**/*.test.ts'], 10 * MINUTE),
+      project('cluster', ['test/cluster/**/*.test.ts'], 10 * MINUTE),
+    ],
+  },
 });

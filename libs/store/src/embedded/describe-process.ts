@@ -1,0 +1,39 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+
+export interface ProcessDescription {
+  /** Tells this process from a later one that is given the same id. */
+  birth: string;
+  command: string;
+}
+
+/** Undefined once the process has ended, even if its parent has not collected it yet. */
+export function describeProcess(pid: number): ProcessDescription | undefined {
+  if (!Number.isInteger(pid) || pid <= 0) return undefined;
+  return process.platform === 'linux' ? fromProc(pid) : fromPs(pid);
+}
+
+function fromProc(pid: number): ProcessDescription | undefined {
+  try {
+    const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
+    // The fields that follow the program's name, which may itself hold spaces and brackets.
+    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    const [state, ticksAfterBoot] = [fields[0], fields[19]];
+    if (state === 'Z') return undefined;
+    return { birth: `${ticksAfterBoot}`, command: readFileSync(`/proc/${pid}/cmdline`, 'utf8') };
+  } catch {
+    return undefined;
+  }
+}
+
+function fromPs(pid: number): ProcessDescription | undefined {
+  const env = { LC_ALL: 'C', TZ: 'UTC' };
+  const column = (name: string): string =>
+    spawnSync('/bin/ps', ['-ww', '-o', `${name}=`, '-p', String(pid)], {
+      env,
+      encoding: 'utf8',
+    }).stdout.trim();
+  const state = column('state');
+  if (state === '' || state.startsWith('Z')) return undefined;
+  return { birth: column('lstart'), command: column('command') };
+}

@@ -1,0 +1,15 @@
+import { inject } from 'vitest';
+
+declare module 'vitest' {
+  interface ProvidedContext {
+    resourcesPort: number;
+  }
+}
+
+/** Asks global-setup.ts for the URL of the run's Postgres, or the folder of its built package. */
+export async function runResource(name: 'postgres' | 'package'): Promise<string> {
+  const response = await fetch(`http://127.0.0.1:${inject('resourcesPort')}/${name}`);
+  const text = await response.text();
+  if (!response.ok) throw new Error(`The tests' ${name} could not be set up. ${text}`);
+  return text;
+}
