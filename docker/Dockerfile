@@ -27,6 +27,7 @@ WORKDIR /app
 RUN ln -s /app/dist/lib/rouse.js /usr/local/bin/rouse
 COPY --from=dependencies /app/node_modules node_modules
 COPY package.json LICENSE ./
+COPY examples/starter examples/starter
 COPY --from=build /source/dist dist
 ENV NODE_ENV=production ROUSE_ADDR=0.0.0.0:21212
 USER 1000:1000

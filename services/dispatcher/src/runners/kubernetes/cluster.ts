@@ -3,6 +3,7 @@ import https from 'node:https';
 import { text } from 'node:stream/consumers';
 import {
   ApiException,
+  AuthorizationV1Api,
   BatchV1Api,
   CoreV1Api,
   createConfiguration,
@@ -14,6 +15,7 @@ import type { JobSettings } from '../settings.ts';
 
 export interface Cluster {
   namespace: string;
+  authorization: AuthorizationV1Api;
   batch: BatchV1Api;
   core: CoreV1Api;
   /** A streaming GET of `path` under the namespace. The client's own streams cannot report a break. */
@@ -48,6 +50,7 @@ export function connectToCluster(settings: JobSettings): Cluster {
 
   return {
     namespace,
+    authorization: new AuthorizationV1Api(configuration),
     batch: new BatchV1Api(configuration),
     core: new CoreV1Api(configuration),
     async stream(path, query, signal) {
