@@ -62,12 +62,16 @@ export async function startGitLab(
   const routes = [...noteRoutes(state), ...otherRoutes(state)];
   const project = `/api/v4/projects/${encodeURIComponent(PROJECT)}/`;
 
-  function handle(request: SeenRequest): StandInAnswer {
-    const { method, path, headers } = request;
+  function refusalOfToken({ method, headers }: SeenRequest): StandInAnswer | undefined {
     const given = headers['private-token'];
+    if (given === token) return undefined;
     if (given === undefined) return refuse(404, '404 Project Not Found');
-    if (given !== token && given !== readToken) return refuse(401, '401 Unauthorized');
-    if (given !== token && method !== 'GET') return { status: 403, body: { error: 'insufficient_scope' } };
+    if (given !== readToken) return refuse(401, '401 Unauthorized');
+    return method === 'GET' ? undefined : { status: 403, body: { error: 'insufficient_scope' } };
+  }
+
+  function answerTo(request: SeenRequest): StandInAnswer {
+    const { method, path } = request;
     if (path === '/api/v4/user') return ok(BOT);
     if (!path.startsWith(project)) return refuse(404, '404 Project Not Found');
     for (const [pattern, answer] of routes) {
@@ -82,6 +86,7 @@ export async function startGitLab(
     headers: { 'retry-after': String(seconds) },
     body: 'Retry later',
   });
+  const handle = (request: SeenRequest) => refusalOfToken(request) ?? answerTo(request);
   const server = await startServer({ handle, rateLimited }, listen);
   return { ...server, apiUrl: `${server.url}/api/v4`, state };
 }

@@ -49,14 +49,8 @@ export async function startTelegram(
   function sendMessage(request: SendMessage): StandInAnswer {
     const { text: source = '', parse_mode, message_thread_id: topic, reply_parameters: reply } = request;
     const chat = Number(request.chat_id);
-    const refusal = refusalToPost(chat, topic);
+    const refusal = refusalToPost(chat, topic) ?? refusalOfOptions(request);
     if (refusal) return refusal;
-    // Any message may have been deleted since.
-    if (reply && !reply.allow_sending_without_reply)
-      return failure(400, 'Bad Request: message to be replied not found');
-    if (!source.isWellFormed()) return failure(400, 'Bad Request: text must be encoded in UTF-8');
-    if (parse_mode !== undefined && parse_mode !== 'HTML')
-      return failure(400, 'Bad Request: unsupported parse_mode');
     const text = parse_mode ? readHtml(source) : source;
     if (text === undefined) return failure(400, "Bad Request: can't parse entities");
     if (text.trim() === '') return failure(400, 'Bad Request: message text is empty');
@@ -91,6 +85,21 @@ function refusalToPost(chat: number, topic: number | undefined): StandInAnswer |
   if (chat !== CHATS.private && chat !== CHATS.forum) return failure(400, 'Bad Request: chat not found');
   const isKnownTopic = topic === undefined || (chat === CHATS.forum && topic === TOPIC);
   return isKnownTopic ? undefined : failure(400, 'Bad Request: message thread not found');
+}
+
+function refusalOfOptions({
+  text = '',
+  parse_mode,
+  reply_parameters: reply,
+}: SendMessage): StandInAnswer | undefined {
+  // Any message may have been deleted since.
+  if (reply && !reply.allow_sending_without_reply) {
+    return failure(400, 'Bad Request: message to be replied not found');
+  }
+  if (!text.isWellFormed()) return failure(400, 'Bad Request: text must be encoded in UTF-8');
+  return [undefined, 'HTML'].includes(parse_mode)
+    ? undefined
+    : failure(400, 'Bad Request: unsupported parse_mode');
 }
 
 /** Undefined unless every tag is a known one, and closed in order. */

@@ -5,20 +5,12 @@ import { currentTimestamp, requireRecentTimestamp } from '../shared/timestamps.t
 const TOKEN_HEADER = 'X-Gitlab-Token';
 
 /** With both secrets set, either will do, so that hooks can move to signing one by one. */
-export function authenticate(
-  delivery: Delivery,
-  { webhook_secret = [], signing_token = [] }: PlatformSecrets,
-): void {
-  const token = delivery.header(TOKEN_HEADER);
-  if (delivery.header('webhook-signature') && signing_token.length > 0)
-    requireSignature(delivery, signing_token);
-  else if (webhook_secret.length === 0) {
-    throw new RefusedError(401, 'no webhook-signature header: give the hook gitlab.signing_token');
-  } else if (!token)
-    throw new RefusedError(401, `no ${TOKEN_HEADER} header: give the hook gitlab.webhook_secret`);
-  else if (!equalsAny(token, webhook_secret)) {
-    throw new RefusedError(401, `${TOKEN_HEADER} does not match gitlab.webhook_secret`);
-  }
+export function authenticate(delivery: Delivery, secrets: PlatformSecrets): void {
+  const { webhook_secret: tokens = [], signing_token: signingTokens = [] } = secrets;
+  const isSigned = Boolean(delivery.header('webhook-signature'));
+  if (isSigned && signingTokens.length > 0) requireSignature(delivery, signingTokens);
+  else if (tokens.length > 0) requireToken(delivery, tokens);
+  else throw new RefusedError(401, 'no webhook-signature header: give the hook gitlab.signing_token');
 }
 
 export function authenticationHeaders(
@@ -37,6 +29,14 @@ export function authenticationHeaders(
       'webhook-signature': signatureOf(signingToken, `${id}.${timestamp}.`, body),
     }),
   };
+}
+
+function requireToken(delivery: Delivery, tokens: string[]): void {
+  const given = delivery.header(TOKEN_HEADER);
+  if (!given) throw new RefusedError(401, `no ${TOKEN_HEADER} header: give the hook gitlab.webhook_secret`);
+  if (!equalsAny(given, tokens)) {
+    throw new RefusedError(401, `${TOKEN_HEADER} does not match gitlab.webhook_secret`);
+  }
 }
 
 /** The Standard Webhooks scheme. */

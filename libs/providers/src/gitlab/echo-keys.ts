@@ -1,6 +1,6 @@
 import { type Action, type Attrs, type Destination, isJsonObject, type JsonObject } from '@rouse/core';
 import { textAt } from '../shared/fields.ts';
-import { labelChangesIn } from './attrs-in.ts';
+import { labelChangesIn } from './item-attrs.ts';
 
 const LABEL_CHANGE_FIELDS = ['labels', 'updated_at', 'updated_by_id'];
 
