@@ -10,6 +10,7 @@ import { readAllowedActions } from './allowed-actions.ts';
 import { answerSchema } from './answer-schema.ts';
 import { instructionsFor } from './instructions-for.ts';
 import { metadataOf, readPrices } from './metadata.ts';
+import { packageOfAgent } from './package-of-agent.ts';
 import { resultOf } from './result-of.ts';
 import { type Exit, runCli } from './run-cli.ts';
 
@@ -34,7 +35,6 @@ interface AgentOutcome {
 /** Runs an agent's CLI on a prompt in the current directory, and maps its answer to a worker's result. */
 export async function runAgent(agent: AgentName, options: AgentOptions): Promise<AgentOutcome> {
   const { prompt, env, log, signal } = options;
-  const adapter = ADAPTERS[agent];
   const actions = readAllowedActions(env);
   const prices = readPrices(env);
   const schema = answerSchema(actions);
@@ -43,7 +43,7 @@ export async function runAgent(agent: AgentName, options: AgentOptions): Promise
   const scratchDir = await mkdtemp(join(homedir(), '.rouse-agent-'));
 
   try {
-    const session = await adapter.open({
+    const session = await ADAPTERS[agent].open({
       env,
       schema,
       workDir: process.cwd(),
@@ -59,7 +59,7 @@ export async function runAgent(agent: AgentName, options: AgentOptions): Promise
     const report = await session.report();
 
     const metadata = metadataOf(report.usage, prices);
-    const error = stop.aborted ? String(stop.reason) : errorOf(report, exit, adapter);
+    const error = stop.aborted ? String(stop.reason) : errorOf(report, exit, agent);
     if (error === undefined) return { result: { ...resultOf(report.answer ?? '', actions), metadata } };
     return { result: { metadata }, error: withSignInHelp(error, agent) };
   } finally {
@@ -67,8 +67,9 @@ export async function runAgent(agent: AgentName, options: AgentOptions): Promise
   }
 }
 
-function errorOf(report: Report, exit: Exit, { packageName }: Adapter): string | undefined {
-  if (exit.kind === 'missing') return `not found on PATH. Install it with \`npm install -g ${packageName}\``;
+function errorOf(report: Report, exit: Exit, agent: AgentName): string | undefined {
+  if (exit.kind === 'missing')
+    return `not found on PATH. Install it with \`npm install -g ${packageOfAgent(agent)}\``;
   if (report.error !== undefined) return report.error;
   if (exit.kind === 'failed') return exit.cause;
   return report.answer?.trim() ? undefined : 'it ended without an answer';

@@ -1,7 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
@@ -9,6 +8,7 @@ import type { AgentName } from '@rouse/core';
 import { buildSync } from 'esbuild';
 import { onTestFinished } from 'vitest';
 import { AGENT_PATH, startApiFor } from '../../../test/support/agent-clis.ts';
+import { tempDir } from '../../../test/support/temp-dir.ts';
 import { tokenEnv } from '../src/index.ts';
 
 export const KEY = 'key-for-the-stand-in';
@@ -34,19 +34,15 @@ export function writeFiles(dir: string, files: Record<string, string | object>) 
 
 /** The bundled entry point, with a home, a working directory and a model API of its own, and no other setting. */
 export async function setUp(agent: AgentName, key = KEY) {
-  const root = realpathSync(mkdtempSync(join(tmpdir(), 'rouse-agent-')));
-  const home = join(root, 'home');
-  const workDir = join(root, 'work');
-  writeFiles(root, {
+  const root = tempDir({
     'rouse-agent.mjs': bundle?.text ?? '',
     'home/.keep': '',
     'work/notes.txt': 'Notes inside.',
   });
+  const home = join(root, 'home');
+  const workDir = join(root, 'work');
   const api = await startApiFor(agent, key);
-  onTestFinished(async () => {
-    await api.close();
-    rmSync(root, { recursive: true, force: true });
-  });
+  onTestFinished(() => api.close());
   const env = {
     ...api.env,
     ...tokenEnv(`${agent}.test`, key),

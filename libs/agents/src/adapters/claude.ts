@@ -12,7 +12,6 @@ const FLAGS = {
 };
 
 export const claude: Adapter = {
-  packageName: '@anthropic-ai/claude-code',
   keySource: 'console.anthropic.com or `claude setup-token`',
   loginCommand: 'claude auth login',
   async open(setting) {

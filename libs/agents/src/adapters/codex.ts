@@ -18,7 +18,6 @@ const CONFIG = [
 ];
 
 export const codex: Adapter = {
-  packageName: '@openai/codex',
   keySource: 'platform.openai.com',
   loginCommand: 'codex login',
   async open(setting) {

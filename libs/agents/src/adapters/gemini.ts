@@ -11,7 +11,6 @@ const READING_TOOLS = ['list_directory', 'read_file', 'grep_search', 'glob'];
  * and .env. So it starts in the scratch folder, and is given the working directory as one more to read.
  */
 export const gemini: Adapter = {
-  packageName: '@google/gemini-cli',
   keySource: 'aistudio.google.com',
   loginCommand: 'gemini',
   async open(setting) {
