@@ -27,7 +27,7 @@ export function parseYaml(text: string, origin: Origin): Entry | undefined {
   if (second)
     return entryAt(second.range[0]).error('A second YAML document starts here. Give it its own file.');
 
-  const faults = faultsOf(document);
+  const faults = faultsOf(document, text);
   for (const { offset, message } of faults.slice(0, MOST_FAULTS_TOLD)) entryAt(offset).error(message);
   if (faults.length > 0) return undefined;
 
@@ -44,13 +44,13 @@ function isEmpty({ contents, errors }: Document): boolean {
   return errors.length === 0 && (contents === null || (isScalar(contents) && contents.value === null));
 }
 
-function faultsOf(document: Document): Fault[] {
+function faultsOf(document: Document, text: string): Fault[] {
   // After a syntax error the parser is guessing, so what it says next would only mislead.
   const errors = document.errors.toSorted((a, b) => a.pos[0] - b.pos[0]).slice(0, 1);
   const tags = document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED');
   const faults = [...errors, ...tags].map((error) => ({
     offset: error.pos[0],
-    message: syntaxAdvice(error),
+    message: syntaxAdvice(error, text),
   }));
   return errors.length > 0 ? faults : [...faults, ...reviewDocument(document)];
 }

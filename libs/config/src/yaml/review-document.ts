@@ -1,4 +1,5 @@
 import { type Alias, type Document, isPair, isScalar, type Node, Scalar, visit, type YAMLMap } from 'yaml';
+import { INVISIBLE_SPACE, RETYPE_SPACES } from './syntax-advice.ts';
 
 const MAX_ALIASES = 1000;
 const MAX_DEPTH = 64;
@@ -52,8 +53,7 @@ function repeatedKeys(items: YAMLMap['items'] | unknown[]): Scalar[] {
 }
 
 function keyFault({ source = '' }: Scalar): string | undefined {
-  if (!/[\u00a0\u2000-\u200d\u202f\u2060\u3000\ufeff]/.test(source)) return undefined;
-  return 'This line has a no-break or invisible space, as pasted text can. Retype it with plain spaces.';
+  return INVISIBLE_SPACE.test(source) ? RETYPE_SPACES : undefined;
 }
 
 function valueFault({ value, type }: Scalar, keys: string[]): string | undefined {

@@ -19,8 +19,15 @@ const ADVICE: Partial<Record<ErrorCode, string>> = {
   RESOURCE_EXHAUSTION: 'This is nested too deeply.',
 };
 
+export const INVISIBLE_SPACE = /[\u00a0\u2000-\u200d\u202f\u2060\u3000\ufeff]/;
+export const RETYPE_SPACES =
+  'This line has a no-break or invisible space, as pasted text can. Retype it with plain spaces.';
+
 /** The library's own messages quote the file, which may hold secrets, and do not say what to do. */
-export function syntaxAdvice({ code }: YAMLError): string {
+export function syntaxAdvice({ code, pos: [offset] }: YAMLError, text: string): string {
+  const [line = ''] = text.slice(text.lastIndexOf('\n', offset - 1) + 1).split('\n', 1);
+  if (line.startsWith('```')) return 'This line is a Markdown code fence, not YAML. Remove both fences.';
+  if (INVISIBLE_SPACE.test(line)) return RETYPE_SPACES;
   const general = `Check its indentation, and quote a value that starts with any of > | * & ! % @ { [.`;
   return ADVICE[code] ?? `This line is not valid YAML. ${general}`;
 }
