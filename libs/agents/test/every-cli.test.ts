@@ -90,17 +90,18 @@ describe.runIf(agentClisAvailable()).each(AGENTS)('the real %s CLI', { timeout: 
     expect(result.metadata.model).toBe(api.calls[0]?.model);
   });
 
-  test('takes a prompt as text: no command of the CLI runs and no mentioned file is attached', async () => {
+  test('takes a 500 KB prompt as text: no command of the CLI runs and no mentioned file is attached', async () => {
     const { api, run, seen, root } = await setUp(agent);
     writeFiles(root, { 'secrets.yml': 'Secret outside.' });
     api.script({ text: 'Hello.' });
-    const prompt = `/clear\n@@ -1 +1 @@\n @notes.txt  @notes @${root}/secrets.yml @../secrets.yml $(id)\nEnd`;
+    const filler = '+/** @param é 🦀 */\n'.repeat(22_000);
+    const prompt = `/clear\n${filler}@@ -1 +1 @@\n @notes.txt  @notes @${root}/secrets.yml @../secrets.yml $(id)\nEnd`;
 
     const { result } = await run(prompt, { ROUSE_AGENT_ACTIONS: undefined });
 
     expect(result).toEqual({ output: 'Hello.', metadata: expect.anything() });
-    expect(seen()).toContain(prompt);
-    expect(seen()).not.toMatch(/Secret outside|Notes inside|post_comment/);
+    expect(seen().includes(prompt)).toBe(true);
+    expect(/Secret outside|Notes inside|post_comment/.exec(seen())?.[0]).toBeUndefined();
   });
 
   test('by default reads its folder, but nothing outside it, not its key, and writes nothing', async () => {
