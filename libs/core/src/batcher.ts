@@ -13,8 +13,8 @@ interface Waiting<Item, Answer> {
 }
 
 /**
- * Group commit: a lone item is written at once, and whatever arrives meanwhile forms the next batch.
- * `write` answers for each item, in order.
+ * Group commit: what arrives in one turn of the event loop is written at once, and whatever arrives
+ * meanwhile forms the next batch. `write` answers for each item, in order.
  */
 export function createBatcher<Item, Answer>(
   write: (items: Item[]) => Promise<Answer[]>,
@@ -47,7 +47,6 @@ export function createBatcher<Item, Answer>(
   }
 
   async function drain(): Promise<void> {
-    writing = true;
     while (waiting.length > 0) await settle(takeBatch());
     writing = false;
   }
@@ -55,6 +54,8 @@ export function createBatcher<Item, Answer>(
   return (item) =>
     new Promise((resolve, reject) => {
       waiting.push({ item, resolve, reject });
-      if (!writing) void drain();
+      if (writing) return;
+      writing = true;
+      setImmediate(drain);
     });
 }

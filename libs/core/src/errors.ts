@@ -1,3 +1,5 @@
+import type { ZodError } from 'zod';
+
 // Errors are typed by what the caller should do. Any other error counts as passing: try again with backoff.
 
 /** A delivery that must be refused: 401 when it is not authentic, 400 when it is but cannot be read. */
@@ -30,5 +32,16 @@ export class ImpossibleError extends Error {}
 export function messageOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   if (error instanceof AggregateError && error.message === '') return messageOf(error.errors[0]);
+  // A failed query's own message quotes every value that was sent, so only its cause is told.
+  if ('query' in error && 'params' in error) return messageOf(error.cause);
   return error.cause === undefined ? error.message : `${error.message}: ${messageOf(error.cause)}`;
+}
+
+/** What zod found wrong, on one line: `status.state: Invalid option`. */
+export function describeIssues(error: ZodError, within?: string): string {
+  const described = error.issues.map(({ path, message }) => {
+    const field = [within ?? [], path.map(String)].flat().join('.');
+    return field === '' ? message : `${field}: ${message}`;
+  });
+  return described.join('; ');
 }

@@ -1,3 +1,5 @@
+import { z } from 'zod';
+import { describeIssues } from './errors.ts';
 import type { JsonObject } from './json.ts';
 
 export const EVENT_STATES = ['received', 'matched', 'dispatched', 'completed', 'failed', 'skipped'] as const;
@@ -36,6 +38,28 @@ export interface EventDraft {
   platform?: string;
   /** The one rule that it was made for; no other rule sees it. */
   onlyRule?: string;
+}
+
+const draftSchema: z.ZodType<EventDraft> = z.object({
+  type: z.string().min(1),
+  actor: z.string(),
+  subject: z.string(),
+  attrs: z.custom<Attrs>((attrs) => typeof attrs === 'object' && attrs !== null, 'expected an object'),
+  deliveryId: z.string().optional(),
+  deliveryWindowMs: z.number().optional(),
+  dedupKey: z.string().optional(),
+  occurrence: z.string().optional(),
+  own: z.boolean().optional(),
+  echoKey: z.string().optional(),
+  platform: z.string().optional(),
+  onlyRule: z.string().optional(),
+});
+
+/** Plug-ins may be plain JavaScript, so what they make is checked before it joins a batch. */
+export function checkDraft(draft: unknown): EventDraft {
+  const checked = draftSchema.safeParse(draft);
+  if (checked.success) return checked.data;
+  throw new TypeError(`Not an event: ${describeIssues(checked.error)}`);
 }
 
 export interface Event {

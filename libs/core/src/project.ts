@@ -54,3 +54,9 @@ export interface Problem {
   line?: number;
   message: string;
 }
+
+/** One thing that `rouse doctor` tries. `run` says what it found, or throws what is wrong and how to fix it. */
+export interface Check {
+  name: string;
+  run(): Promise<string>;
+}

@@ -76,8 +76,6 @@ export interface Hydrator {
 
 /** Writes results back. It reports failure through the error classes, by what the caller should do. */
 export interface Responder {
-  /** True on chat platforms, where plain output is the reply unless the worker says otherwise. */
-  repliesWithOutput?: boolean;
   perform(action: Action, context: ActionContext): Promise<Receipt>;
   /** The `echoKey` of each event that this action will cause and that carries no marker. */
   echoKeys?(action: Action, destination: Destination): string[];
@@ -124,6 +122,8 @@ export interface CheckoutSource {
 /** Everything that one platform or plug-in contributes, under one name. */
 export interface Provider {
   name: string;
+  /** True on chat platforms, where plain output is the reply unless the worker says otherwise. */
+  repliesWithOutput?: boolean;
   source?: WebhookSource;
   trigger?: Trigger;
   hydrator?: Hydrator;

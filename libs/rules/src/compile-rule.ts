@@ -1,0 +1,88 @@
+import { type JsonObject, messageOf, type Rule, type RuleTarget } from '@rouse/core';
+import { compileCueTemplate, compileShellTemplate } from './cue/compile-cue-template.ts';
+import type { Setting } from './cue/variables.ts';
+import { type CompiledCondition, compileCondition } from './filters/compile-condition.ts';
+import { textGlob } from './filters/globs.ts';
+import { compileGoTemplate } from './go/compile-go-template.ts';
+import type { FieldsRead } from './go/fields-read.ts';
+import { format } from './go/format.ts';
+import { TemplateError } from './go/template-error.ts';
+
+export type Template = (setting: Setting) => string;
+
+export interface CompiledRule {
+  rule: Rule;
+  /** Its targets' names. */
+  workers: string[];
+  hearsType(type: string): boolean;
+  conditions: CompiledCondition[];
+  /** Whether a condition looks into the webhook's body. */
+  readsPayload: boolean;
+  /** The attrs that its templates read. */
+  reads: FieldsRead;
+  prompts: Map<RuleTarget, Template>;
+  outputPrompt?: Template;
+  group: Template;
+}
+
+export type RulePart = 'on' | 'filter' | 'prompt' | 'group';
+
+export class RuleError extends Error {
+  readonly part: RulePart;
+  /** Within that part's text. */
+  readonly line?: number;
+
+  constructor(part: RulePart, cause: unknown) {
+    super(messageOf(cause));
+    this.part = part;
+    this.line = cause instanceof TemplateError ? cause.line : undefined;
+  }
+}
+
+/** Does all the parsing that a rule needs, once. Throws `RuleError`. */
+export function compileRule(rule: Rule): CompiledRule {
+  const { subscription, group } = rule;
+  const reads: FieldsRead = { names: new Set(), any: false };
+
+  function template(source: string, isScript = false): Template {
+    if (subscription)
+      return (isScript ? compileShellTemplate : compileCueTemplate)(source, subscription.trigger.kind);
+    const compiled = compileGoTemplate(source);
+    for (const name of compiled.reads.names) reads.names.add(name);
+    reads.any ||= compiled.reads.any;
+    return (setting) => compiled.render(dataOf(setting));
+  }
+
+  const types = compiling('on', () => rule.on.map(textGlob));
+  const prompts = compiling('prompt', () =>
+    rule.targets.map((target) => [target, template(target.prompt, subscription?.shell)] as const),
+  );
+  return {
+    rule,
+    workers: rule.targets.map(({ worker }) => worker),
+    hearsType: (type) => types.some((matches) => matches(type)),
+    conditions: compiling('filter', () => rule.conditions.map(compileCondition)),
+    readsPayload: rule.conditions.some(({ field }) => field.startsWith('payload.')),
+    reads,
+    prompts: new Map(prompts),
+    outputPrompt: subscription?.outputPrompt === undefined ? undefined : template(subscription.outputPrompt),
+    group: group === undefined ? subjectAndNumber : compiling('group', () => template(group)),
+  };
+}
+
+function compiling<T>(part: RulePart, compile: () => T): T {
+  try {
+    return compile();
+  } catch (error) {
+    throw new RuleError(part, error);
+  }
+}
+
+function dataOf({ facts }: Setting): JsonObject {
+  const { attrs, actor, subject, source, type } = facts.event;
+  return { ...attrs, actor, subject, source, type };
+}
+
+function subjectAndNumber({ facts: { event } }: Setting): string {
+  return `${event.subject}#${format(event.attrs.number)}`;
+}

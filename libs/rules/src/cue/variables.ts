@@ -1,0 +1,50 @@
+import { basename } from 'node:path';
+import { type SubscriptionTrigger, valueAt } from '@rouse/core';
+import type { Facts, Occasion } from '../facts.ts';
+import { format } from '../go/format.ts';
+import { PAYLOADS } from './payloads.ts';
+
+export interface Setting extends Occasion {
+  facts: Facts;
+  rule: string;
+  worker: string;
+}
+
+type Variable = (setting: Setting) => string;
+
+// Swedish writes dates and times as ISO 8601 does.
+const local = ({ now, timezone }: Setting) => now.toLocaleString('sv-SE', { timeZone: timezone });
+
+const COMMON: Record<string, Variable> = {
+  CUE_EVENT_TYPE: ({ facts }) => facts.event.type,
+  CUE_EVENT_TIMESTAMP: ({ facts }) => facts.event.createdAt.toISOString(),
+  CUE_TRIGGER_NAME: ({ rule }) => rule,
+  CUE_RUN_ID: ({ taskId }) => taskId,
+  PROJECT_ROOT: ({ facts }) => facts.workspace,
+  PROJECT_PATH: ({ facts }) => facts.workspace,
+  CWD: ({ facts }) => facts.workspace,
+  PROJECT_NAME: ({ facts }) => basename(facts.workspace),
+  AGENT_NAME: ({ worker }) => worker,
+  GIT_BRANCH: ({ gitBranch }) => gitBranch,
+  TIMESTAMP: ({ now }) => String(now.getTime()),
+  DATETIME: local,
+  DATE: (setting) => local(setting).slice(0, 10),
+  TIME: (setting) => local(setting).slice(11),
+  YEAR: (setting) => local(setting).slice(0, 4),
+  MONTH: (setting) => local(setting).slice(5, 7),
+  DAY: (setting) => local(setting).slice(8, 10),
+  WEEKDAY: ({ now, timezone }) => now.toLocaleDateString('en-US', { timeZone: timezone, weekday: 'long' }),
+};
+
+const OF_ANY_EVENT = new Set(Object.values(PAYLOADS).flatMap(({ variables }) => Object.keys(variables)));
+
+export function variableNames(kind: SubscriptionTrigger['kind']): string[] {
+  return [...Object.keys(COMMON), ...Object.keys(PAYLOADS[kind].variables)];
+}
+
+/** Undefined for an unknown name. A variable of another kind of event is known, and empty. */
+export function variableOf(name: string, kind: SubscriptionTrigger['kind']): Variable | undefined {
+  const attr = PAYLOADS[kind].variables[name];
+  if (attr !== undefined) return ({ facts }) => format(valueAt(facts.event.attrs, attr));
+  return OF_ANY_EVENT.has(name) ? () => '' : COMMON[name];
+}

@@ -1,0 +1,44 @@
+import type { Rule, Subscription } from '@rouse/core';
+import { placeholdersIn } from './cue/compile-cue-template.ts';
+import { PAYLOADS } from './cue/payloads.ts';
+import { variableNames } from './cue/variables.ts';
+import { UNIVERSAL_FIELDS } from './facts.ts';
+import { compileGoTemplate } from './go/compile-go-template.ts';
+
+export interface UnknownName {
+  name: string;
+  where: 'prompt' | 'filter' | 'group';
+  known: string[];
+}
+
+/** What a rule names that its events never have. `attrs` is undefined where they may have any; Cue's are known here. */
+export function unknownNames(rule: Rule, attrs: string[] | undefined): UnknownName[] {
+  const { subscription } = rule;
+  const ownFields = subscription ? fieldsOf(subscription) : attrs;
+  if (!ownFields) return [];
+  const fields = [...ownFields, ...UNIVERSAL_FIELDS];
+  const variables = subscription ? variableNames(subscription.trigger.kind) : fields;
+
+  function inTemplates(where: UnknownName['where'], sources: (string | undefined)[]): UnknownName[] {
+    const namesIn = (source = '') =>
+      subscription ? placeholdersIn(source) : [...compileGoTemplate(source).reads.names];
+    const isKnown = (name: string) => variables.includes(subscription ? name.toUpperCase() : name);
+    const names = new Set(sources.flatMap((source) => namesIn(source)));
+    return [...names].filter((name) => !isKnown(name)).map((name) => ({ name, where, known: variables }));
+  }
+
+  const isField = (field: string) =>
+    field.startsWith('payload.') || fields.includes(field.split('.', 1)[0] ?? '');
+  return [
+    ...rule.conditions
+      .filter(({ field }) => !isField(field))
+      .map(({ field }): UnknownName => ({ name: field, where: 'filter', known: fields })),
+    ...inTemplates('prompt', [...rule.targets.map(({ prompt }) => prompt), subscription?.outputPrompt]),
+    ...inTemplates('group', [rule.group]),
+  ];
+}
+
+function fieldsOf({ trigger, settings }: Subscription): string[] {
+  const { variables, fields } = PAYLOADS[trigger.kind];
+  return [...new Set([...Object.values(variables), ...fields, ...Object.keys(settings)])];
+}
