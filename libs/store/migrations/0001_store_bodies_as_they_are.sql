@@ -1,0 +1,2 @@
+-- Bodies arrive deflated, so trying to compress them again would only cost time.
+ALTER TABLE "event_payloads" ALTER COLUMN "body" SET STORAGE EXTERNAL;

@@ -1,0 +1,37 @@
+import { MINUTE } from '@rouse/core';
+import { sql } from 'drizzle-orm';
+import type { Db } from '../database.ts';
+import { indexKey } from '../keys.ts';
+import { echoes } from '../schema/index.ts';
+import { fromNow } from '../sql.ts';
+
+/** An action that changed nothing causes no event. This soon, a person's like change is theirs again. */
+const ECHO_WINDOW_MS = 5 * MINUTE;
+
+/** Call before sending: the platform's webhook can arrive before its answer does. */
+export async function expectEchoes(db: Db, actionId: string, keys: string[]): Promise<void> {
+  if (keys.length === 0) return;
+  const expiresAt = fromNow(ECHO_WINDOW_MS);
+  await db
+    .insert(echoes)
+    .values([...new Set(keys)].map((key) => ({ actionId, key: indexKey(key), expiresAt })))
+    .onConflictDoUpdate({ target: [echoes.actionId, echoes.key], set: { expiresAt } });
+}
+
+/** Whether an action caused this event. If so the event is marked, and that echo is expected no more. */
+export async function claimEcho(db: Db, eventId: string): Promise<boolean> {
+  const { rowCount } = await db.execute(sql`
+    with expected as (
+      select action_id, key from echoes, events
+      where events.id = ${eventId} and key = echo_key and expires_at > events.created_at
+        and (event_id is null or event_id = events.id)
+      order by event_id nulls last
+      limit 1
+      for update of echoes
+    ),
+    heard as (
+      update echoes set event_id = ${eventId} where (action_id, key) in (select * from expected) returning event_id
+    )
+    update events set own = true where id in (select event_id from heard)`);
+  return rowCount === 1;
+}

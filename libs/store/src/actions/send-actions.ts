@@ -1,0 +1,126 @@
+import { ACTIVE_TASK_STATES, type Action, type ActionState, SECOND } from '@rouse/core';
+import { and, eq, inArray, lt, lte, not, notExists, or, type SQL, sql } from 'drizzle-orm';
+import { alias } from 'drizzle-orm/pg-core';
+import { type Database, type Db, inTransaction, isUniqueViolation } from '../database.ts';
+import { settleEvents } from '../events/settle-events.ts';
+import { actions, tasks } from '../schema/index.ts';
+import { fromNow, isAnyOf, now } from '../sql.ts';
+
+/** A responder that has not checked in for this long is presumed dead. */
+export const SENDING_LEASE_MS = 8 * SECOND;
+
+export type ClaimedAction = typeof actions.$inferSelect;
+
+const UNDER_WAY: ActionState[] = ['pending', 'sending'];
+
+/** Due, and first in its task's line. One that is `blocked` lets the others pass. */
+function isNext(db: Db): SQL | undefined {
+  const earlier = alias(actions, 'earlier');
+  const ahead = db
+    .select({ id: earlier.id })
+    .from(earlier)
+    .where(
+      and(
+        eq(earlier.taskId, actions.taskId),
+        lt(earlier.position, actions.position),
+        inArray(earlier.state, UNDER_WAY),
+      ),
+    );
+  const stillActive = db
+    .select({ id: tasks.id })
+    .from(tasks)
+    .where(and(eq(tasks.id, actions.taskId), isAnyOf(tasks.state, ACTIVE_TASK_STATES)));
+  return and(
+    inArray(actions.state, UNDER_WAY),
+    lte(actions.dueAt, now),
+    notExists(ahead),
+    or(not(actions.closing), notExists(stillActive)),
+  );
+}
+
+export interface DueWriteBack {
+  taskId: string;
+  platform: string;
+}
+
+/** Tasks whose next action is due: of these tasks, or without `taskIds`, each platform's most overdue. */
+export async function dueWriteBacks(
+  db: Db,
+  perPlatform: number,
+  taskIds?: string[],
+): Promise<DueWriteBack[]> {
+  const due = db
+    .select({
+      taskId: actions.taskId,
+      platform: actions.platform,
+      place: sql<number>`row_number() over (partition by ${actions.platform} order by ${actions.dueAt})`.as(
+        'place',
+      ),
+    })
+    .from(actions)
+    .where(and(isNext(db), taskIds && isAnyOf(actions.taskId, taskIds)))
+    .as('due');
+  return db
+    .select({ taskId: due.taskId, platform: due.platform })
+    .from(due)
+    .where(lte(due.place, perPlatform));
+}
+
+/** Takes the task's next action, if it is due and nobody else is sending the same sticky comment. */
+export async function claimNextAction(db: Db, taskId: string): Promise<ClaimedAction | undefined> {
+  try {
+    const [claimed] = await db
+      .update(actions)
+      .set({
+        state: 'sending',
+        attempts: sql`${actions.attempts} + 1`,
+        dueAt: fromNow(SENDING_LEASE_MS),
+        updatedAt: now,
+      })
+      .where(and(eq(actions.taskId, taskId), isNext(db)))
+      .returning();
+    return claimed;
+  } catch (error) {
+    if (isUniqueViolation(error)) return undefined;
+    throw error;
+  }
+}
+
+function isAttempt(claimed: ClaimedAction): SQL | undefined {
+  return and(eq(actions.id, claimed.id), eq(actions.attempts, claimed.attempts));
+}
+
+/** Keeps the claim, and records progress. False if the action was cancelled or taken over. */
+export async function renewClaim(db: Db, claimed: ClaimedAction, partsSent?: number): Promise<boolean> {
+  const { rowCount } = await db
+    .update(actions)
+    .set({ dueAt: fromNow(SENDING_LEASE_MS), partsSent })
+    .where(and(isAttempt(claimed), eq(actions.state, 'sending')));
+  return rowCount === 1;
+}
+
+export interface ActionOutcome {
+  state: Extract<ActionState, 'pending' | 'blocked' | 'done' | 'dry_run' | 'denied' | 'skipped'>;
+  reason?: string;
+  url?: string;
+  /** What policy left of it. */
+  action?: Action;
+  retryInMs?: number;
+}
+
+export function recordActionOutcome(
+  database: Database,
+  claimed: ClaimedAction,
+  eventId: string,
+  { retryInMs = 0, reason, ...outcome }: ActionOutcome,
+): Promise<void> {
+  // A post that went out as it was being cancelled is still done, and the ledger must say so.
+  const openStates: ActionState[] = outcome.state === 'done' ? ['sending', 'cancelled'] : ['sending'];
+  return inTransaction(database, async (tx) => {
+    await tx
+      .update(actions)
+      .set({ ...outcome, reason: reason ?? null, dueAt: fromNow(retryInMs), updatedAt: now })
+      .where(and(isAttempt(claimed), inArray(actions.state, openStates)));
+    await settleEvents(tx, [eventId]);
+  });
+}

@@ -1,0 +1,109 @@
+import { type Logger, messageOf, SECOND } from '@rouse/core';
+import { sql } from 'drizzle-orm';
+import { drizzle, type NodePgDatabase } from 'drizzle-orm/node-postgres';
+import pg from 'pg';
+
+/** Anything that queries can run on: the pool, or one transaction. */
+export type Db = NodePgDatabase;
+
+/** The pool. Only it can begin a transaction. */
+export type Database = Db & { $client: pg.Pool };
+
+/** A hung connection or a frozen replica may hold the others up for this long. */
+const PATIENCE_MS = 10 * SECOND;
+
+const DEADLOCK = '40P01';
+const UNIQUE_VIOLATION = '23505';
+const DEADLOCK_TRIES = 3;
+
+export function openDatabase(options: { url: string; poolSize: number; log: Logger }): Database {
+  const pool = new pg.Pool({
+    connectionString: options.url,
+    max: options.poolSize,
+    application_name: 'rouse',
+    keepAlive: true,
+    connectionTimeoutMillis: PATIENCE_MS / 2,
+    idleTimeoutMillis: 60 * SECOND,
+    query_timeout: PATIENCE_MS,
+    statement_timeout: PATIENCE_MS,
+    idle_in_transaction_session_timeout: PATIENCE_MS,
+    // Compiling a plan takes longer than any query here runs.
+    options: '-c synchronous_commit=on -c jit=off',
+  });
+  pool.on('error', (error) =>
+    options.log.warn({ error: messageOf(error) }, 'lost an idle database connection'),
+  );
+  // A connection that breaks while in use fails its query; without a listener it would end the process too.
+  pool.on('connect', (client) => client.on('error', () => {}));
+  dropIdleAfterTimeouts(pool);
+  return drizzle({ client: pool, casing: 'snake_case' });
+}
+
+// What left one connection hanging has likely done so to the idle ones, and each would take as long to find out.
+function dropIdleAfterTimeouts(pool: pg.Pool): void {
+  const idle = new Set<pg.PoolClient>();
+  pool.on('acquire', (client) => idle.delete(client));
+  pool.on('remove', (client) => idle.delete(client));
+  pool.on('release', (error, client) => {
+    if (!error) idle.add(client);
+    else if (messageOf(error).includes('read timeout'))
+      for (const suspect of idle) suspect.connection.stream.destroy();
+  });
+}
+
+export async function closeDatabase(database: Database): Promise<void> {
+  await database.$client.end();
+}
+
+export async function pingDatabase(db: Db): Promise<void> {
+  await db.execute(sql`select 1`);
+}
+
+/**
+ * Runs `work` in a transaction, again if it lost a deadlock.
+ * To keep those rare, take locks in this order: received events, joins, workers, tasks, actions, other events.
+ */
+export async function inTransaction<T>(database: Database, work: (tx: Db) => Promise<T>): Promise<T> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await transact(database.$client, work);
+    } catch (error) {
+      if (sqlStateOf(error) !== DEADLOCK || tries === DEADLOCK_TRIES) throw error;
+    }
+  }
+}
+
+// Drizzle's own transaction would hand a hung connection back to the pool. Closing one also rolls it back.
+async function transact<T>(pool: pg.Pool, work: (tx: Db) => Promise<T>): Promise<T> {
+  const client = await pool.connect();
+  try {
+    await client.query('begin');
+    const result = await work(drizzle({ client, casing: 'snake_case' }));
+    await client.query('commit');
+    client.release();
+    return result;
+  } catch (error) {
+    client.release(error instanceof Error ? error : true);
+    throw error;
+  }
+}
+
+export function isUniqueViolation(error: unknown): boolean {
+  return sqlStateOf(error) === UNIQUE_VIOLATION;
+}
+
+/** Whether the data could not be encoded, or Postgres refused it, as opposed to being down or slow. */
+export function isDataError(error: unknown): boolean {
+  if (error instanceof TypeError || error instanceof RangeError) return true;
+  return /^(22|23|54)/.test(sqlStateOf(error) ?? '');
+}
+
+/** Whether Postgres is there and turned us away for good: a wrong password, no such database, no rights. */
+export function isRejection(error: unknown): boolean {
+  return /^(28|3D|42)/.test(sqlStateOf(error) ?? '');
+}
+
+function sqlStateOf(error: unknown): string | undefined {
+  if (error instanceof pg.DatabaseError) return error.code;
+  return error instanceof Error ? sqlStateOf(error.cause) : undefined;
+}

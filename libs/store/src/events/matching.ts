@@ -1,0 +1,76 @@
+import type { Attrs, EventState, Verdict } from '@rouse/core';
+import { and, eq, inArray, lte, not, sql } from 'drizzle-orm';
+import type { Db } from '../database.ts';
+import { events, servedSources } from '../schema/index.ts';
+import { fromNow, isAnyOf, now, recordset } from '../sql.ts';
+
+const isReceived = eq(events.state, 'received');
+
+/** Locks those of the events that are still `received` and that no other matcher is committing. */
+export async function claimReceived(tx: Db, ids: string[]): Promise<Set<string>> {
+  const rows = await tx
+    .select({ id: events.id })
+    .from(events)
+    .where(and(isAnyOf(events.id, ids), isReceived))
+    .for('no key update', { skipLocked: true });
+  return new Set(rows.map(({ id }) => id));
+}
+
+export interface Match {
+  eventId: string;
+  state: Extract<EventState, 'matched' | 'skipped' | 'failed'>;
+  reason?: string;
+  verdicts: Verdict[];
+  hydrated: Attrs;
+}
+
+export async function recordMatches(db: Db, matches: Match[]): Promise<void> {
+  if (matches.length === 0) return;
+  const columns = { eventId: 'uuid', state: 'text', reason: 'text', verdicts: 'jsonb', hydrated: 'jsonb' };
+  await db.execute(sql`
+    with moved as (
+      update events set state = r.state, reason = r.reason, updated_at = now()
+      from ${recordset(matches, columns)}
+      where id = r."eventId" and events.state = 'received'
+      returning id, r.verdicts, r.hydrated
+    )
+    insert into event_matches (event_id, verdicts, hydrated) select * from moved`);
+}
+
+/** Events whose message was lost, or whose time has come. They are not due again for `againInMs`. */
+export async function takeOverdueEvents(db: Db, limit: number, againInMs: number): Promise<string[]> {
+  const overdue = db
+    .select({ id: events.id })
+    .from(events)
+    .where(and(isReceived, lte(events.dueAt, now)))
+    .orderBy(events.id)
+    .limit(limit)
+    .for('no key update', { skipLocked: true });
+  const rows = await db
+    .update(events)
+    .set({ dueAt: fromNow(againInMs) })
+    .where(inArray(events.id, overdue))
+    .returning({ id: events.id });
+  return rows.map(({ id }) => id);
+}
+
+export async function deferEvent(db: Db, id: string, reason: string, delayMs: number): Promise<void> {
+  await db
+    .update(events)
+    .set({ reason, dueAt: fromNow(delayMs), updatedAt: now })
+    .where(and(eq(events.id, id), isReceived));
+}
+
+/** Fails `received` events of any source that is neither recorded as served nor in `alsoServed`. */
+export async function failEventsOfGoneSources(db: Db, alsoServed: readonly string[]): Promise<number> {
+  const served = db.select({ source: servedSources.source }).from(servedSources);
+  const result = await db
+    .update(events)
+    .set({
+      state: 'failed',
+      reason: sql`format('The source "%s" is no longer configured. Restore it, then replay this event.', source)`,
+      updatedAt: now,
+    })
+    .where(and(isReceived, not(isAnyOf(events.source, alsoServed)), not(inArray(events.source, served))));
+  return result.rowCount ?? 0;
+}

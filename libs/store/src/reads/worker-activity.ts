@@ -1,0 +1,36 @@
+import { sql } from 'drizzle-orm';
+import type { Db } from '../database.ts';
+
+export type WorkerActivity = {
+  name: string;
+  running: number;
+  pending: number;
+  held: number;
+  startedLastHour: number;
+  spentLastDay: number;
+  waitReason: string | null;
+};
+
+export async function workerActivity(db: Db, names: string[]): Promise<WorkerActivity[]> {
+  const { rows } = await db.execute<WorkerActivity>(sql`
+    with active as (
+      select worker_name,
+        count(*) filter (where state = 'dispatched') as running,
+        count(*) filter (where state = 'pending') as pending,
+        count(*) filter (where state = 'held') as held
+      from tasks where state in ('held', 'pending', 'dispatched')
+      group by worker_name
+    )
+    select worker_name as name,
+      coalesce(running, 0)::int as running, coalesce(pending, 0)::int as pending, coalesce(held, 0)::int as held,
+      started::int as "startedLastHour", coalesce(spent, 0) as "spentLastDay", reason as "waitReason"
+    from unnest(${sql.param(names)}::text[]) as worker (worker_name)
+    left join active using (worker_name)
+    left join worker_waits using (worker_name)
+    cross join lateral (
+      select count(*) filter (where started_at > now() - interval '1 hour') as started, sum(cost_usd) as spent
+      from attempts where attempts.worker_name = worker.worker_name and started_at > now() - interval '24 hours'
+    ) as recent
+    order by worker_name`);
+  return rows;
+}

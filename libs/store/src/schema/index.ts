@@ -1,0 +1,5 @@
+export * from './actions.ts';
+export * from './events.ts';
+export * from './installation.ts';
+export * from './tasks.ts';
+export * from './triggers.ts';

@@ -1,0 +1,51 @@
+import { DAY, OWED_ACTION_STATES } from '@rouse/core';
+import { and, eq, lt, not } from 'drizzle-orm';
+import { type Database, type Db, inTransaction } from '../database.ts';
+import { settleEvents } from '../events/settle-events.ts';
+import { actions, tasks } from '../schema/index.ts';
+import { ago, isAnyOf, now } from '../sql.ts';
+
+const APPROVAL_DAYS = 7;
+
+/**
+ * Ends those that wait, asks those that run to stop, and cancels what any of them has yet to write back.
+ * Returns their events, for the caller to settle.
+ */
+export async function cancelTasks(tx: Db, ids: string[], reason: string): Promise<string[]> {
+  if (ids.length === 0) return [];
+  const chosen = isAnyOf(tasks.id, ids);
+  await tx
+    .update(tasks)
+    .set({ state: 'cancelled', reason, endedAt: now, updatedAt: now })
+    .where(and(chosen, isAnyOf(tasks.state, ['held', 'pending'])));
+  await tx
+    .update(tasks)
+    .set({ cancelReason: reason, reason: `Stopping: ${reason}`, updatedAt: now })
+    .where(and(chosen, eq(tasks.state, 'dispatched')));
+  await tx
+    .update(actions)
+    .set({ state: 'cancelled', reason, updatedAt: now })
+    .where(
+      and(isAnyOf(actions.taskId, ids), isAnyOf(actions.state, OWED_ACTION_STATES), not(actions.closing)),
+    );
+  const rows = await tx.selectDistinct({ eventId: tasks.eventId }).from(tasks).where(chosen);
+  return rows.map(({ eventId }) => eventId);
+}
+
+/** Cancels up to `limit` tasks that nobody approved in time. */
+export function lapseHeldTasks(database: Database, limit: number): Promise<number> {
+  return inTransaction(database, async (tx) => {
+    const lapsed = await tx
+      .select({ id: tasks.id })
+      .from(tasks)
+      .where(and(eq(tasks.state, 'held'), lt(tasks.createdAt, ago(APPROVAL_DAYS * DAY))))
+      .limit(limit)
+      .for('no key update', { skipLocked: true });
+    const ids = lapsed.map(({ id }) => id);
+    await settleEvents(
+      tx,
+      await cancelTasks(tx, ids, `Lapsed: nobody approved it in ${APPROVAL_DAYS} days.`),
+    );
+    return ids.length;
+  });
+}

@@ -1,0 +1,68 @@
+import { ACTIVE_TASK_STATES, OWED_ACTION_STATES } from '@rouse/core';
+import { and, desc, eq, exists, gt, isNull, lt, or, type SQL } from 'drizzle-orm';
+import type { Db } from '../database.ts';
+import { indexKey } from '../keys.ts';
+import { actions, tasks } from '../schema/index.ts';
+import { isAnyOf } from '../sql.ts';
+
+/** A task's place in its group. Age goes by event, since hydration can let a newer event overtake an older. */
+export interface GroupMember {
+  workerName: string;
+  group: string;
+  eventId: string;
+}
+
+const isActive = isAnyOf(tasks.state, ACTIVE_TASK_STATES);
+
+function inGroup({ workerName, group }: GroupMember): SQL | undefined {
+  return and(eq(tasks.groupKey, indexKey(group)), eq(tasks.workerName, workerName));
+}
+
+/** The id of the group's newest event, if that is newer than the member's. */
+export async function findNewerInGroup(db: Db, member: GroupMember): Promise<string | undefined> {
+  const [row] = await db
+    .select({ eventId: tasks.eventId })
+    .from(tasks)
+    .where(and(inGroup(member), gt(tasks.eventId, member.eventId)))
+    .orderBy(desc(tasks.eventId))
+    .limit(1);
+  return row?.eventId;
+}
+
+/** Locks the group's older tasks that have anything left to do, write-back included. */
+export function lockUnfinishedInGroup(tx: Db, member: GroupMember): Promise<string[]> {
+  const owedActions = tx
+    .select({ id: actions.id })
+    .from(actions)
+    .where(and(eq(actions.taskId, tasks.id), isAnyOf(actions.state, OWED_ACTION_STATES)));
+  return lockOlder(tx, member, or(isActive, exists(owedActions)));
+}
+
+/** Locks the group's older tasks that have not started, and whose debounce was still running at `time`. */
+export function lockBurstInGroup(tx: Db, member: GroupMember, time: Date): Promise<string[]> {
+  return lockOlder(tx, member, and(isActive, isNull(tasks.startedAt), gt(tasks.notBefore, time)));
+}
+
+async function lockOlder(tx: Db, member: GroupMember, condition: SQL | undefined): Promise<string[]> {
+  const rows = await tx
+    .select({ id: tasks.id })
+    .from(tasks)
+    .where(and(inGroup(member), lt(tasks.eventId, member.eventId), condition))
+    .orderBy(tasks.id)
+    .for('no key update');
+  return rows.map(({ id }) => id);
+}
+
+/** The task that another sight of the same happening already gave this worker. */
+export async function findTaskOfOccurrence(
+  db: Db,
+  workerName: string,
+  occurrence: string,
+): Promise<string | undefined> {
+  const [row] = await db
+    .select({ id: tasks.id })
+    .from(tasks)
+    .where(and(eq(tasks.occurrence, occurrence), eq(tasks.workerName, workerName)))
+    .limit(1);
+  return row?.id;
+}

@@ -1,0 +1,67 @@
+import type { Json } from '@rouse/core';
+import { and, eq, lt, not, sql } from 'drizzle-orm';
+import { z } from 'zod';
+import { type Database, type Db, inTransaction } from './database.ts';
+import { type Insertion, insertEvents, type NewEvent } from './events/insert-events.ts';
+import { events, triggerState } from './schema/index.ts';
+import { ago, isAnyOf, recordset } from './sql.ts';
+
+export interface TriggerStep {
+  events?: NewEvent[];
+  remember?: Record<string, Json>;
+  forget?: string[];
+}
+
+export async function loadTriggerState(db: Db, scope: string): Promise<Map<string, Json>> {
+  const rows = await db.select().from(triggerState).where(eq(triggerState.scope, scope));
+  return new Map(rows.map(({ key, value }) => [key, value]));
+}
+
+export const lastBeatSchema: z.ZodType<{ at: number; launch: string } | undefined> = z
+  .object({ at: z.number(), launch: z.string() })
+  .optional();
+
+/** When the heartbeat subscription of this name last fired. */
+export async function loadLastBeat(db: Db, name: string): Promise<z.infer<typeof lastBeatSchema>> {
+  return lastBeatSchema.parse((await loadTriggerState(db, `heartbeat/${name}`)).get('last'));
+}
+
+/** A trigger's state moves on in the same transaction as the events that it emits. */
+export function commitTriggerStep(
+  database: Database,
+  scope: string,
+  step: TriggerStep,
+): Promise<Insertion[]> {
+  const { events: emitted = [], remember = {}, forget = [] } = step;
+  const entries = Object.entries(remember).map(([key, value]) => ({ key, value }));
+  return inTransaction(database, async (tx) => {
+    if (entries.length > 0) {
+      await tx.execute(sql`
+        insert into trigger_state (scope, key, value)
+        select ${scope}, key, value from ${recordset(entries, { key: 'text', value: 'jsonb' })} order by key
+        on conflict (scope, key) do update set value = excluded.value, touched_at = now()`);
+    }
+    if (forget.length > 0) {
+      await tx
+        .delete(triggerState)
+        .where(and(eq(triggerState.scope, scope), isAnyOf(triggerState.key, forget)));
+    }
+    return insertEvents(tx, emitted);
+  });
+}
+
+/** Forgets triggers that are not in use and have written nothing for `afterMs`. */
+export async function pruneTriggerState(db: Db, scopesInUse: string[], afterMs: number): Promise<void> {
+  const abandoned = db
+    .select({ scope: triggerState.scope })
+    .from(triggerState)
+    .where(not(isAnyOf(triggerState.scope, scopesInUse)))
+    .groupBy(triggerState.scope)
+    .having(lt(sql`max(${triggerState.touchedAt})`, ago(afterMs)));
+  await db.delete(triggerState).where(sql`${triggerState.scope} in ${abandoned}`);
+}
+
+/** Events made for this rule that the matcher has yet to turn into tasks. */
+export function countUnmatched(db: Db, rule: string): Promise<number> {
+  return db.$count(events, and(eq(events.state, 'received'), eq(events.onlyRule, rule)));
+}
