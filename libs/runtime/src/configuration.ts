@@ -1,0 +1,107 @@
+import { homedir } from 'node:os';
+import {
+  checkProject,
+  loadProject,
+  loadSecrets,
+  type ProjectFiles,
+  type Snapshot,
+  secretValues,
+} from '@rouse/config';
+import {
+  createMask,
+  type Logger,
+  type Mask,
+  messageOf,
+  type Problem,
+  type Project,
+  type Provider,
+  type Secrets,
+  type Worker,
+} from '@rouse/core';
+import { createGenericSource, platforms } from '@rouse/providers';
+import { createRuleIndex, type RuleIndex } from '@rouse/rules';
+import { importPlugin } from './plugins.ts';
+import type { HostSettings } from './settings.ts';
+
+/** A project and its secrets, ready for use. A reload makes a new one. */
+export interface Configuration {
+  project: Project;
+  secrets: Secrets;
+  secretsFile?: string;
+  workers: ReadonlyMap<string, Worker>;
+  rules: RuleIndex;
+  providers: ReadonlyMap<string, Provider>;
+  mask: Mask;
+}
+
+export interface ConfigurationOptions {
+  settings: Pick<HostSettings, 'dir' | 'env' | 'workspace' | 'apiKey' | 'dataDir'>;
+  /** False in a process that runs only some services: the secrets that it lacks may be another's. */
+  expectsAllSecrets: boolean;
+  /** Registered in code, beside the built-in platforms and `plugins`. */
+  providers: Provider[];
+  log: Logger;
+}
+
+export interface LoadedConfiguration {
+  /** Absent if any problem is an error. */
+  configuration?: Configuration;
+  problems: Problem[];
+  snapshot: Snapshot;
+}
+
+export async function loadConfiguration(
+  files: ProjectFiles,
+  options: ConfigurationOptions,
+): Promise<LoadedConfiguration> {
+  const { dir, env, workspace, apiKey, dataDir } = options.settings;
+  const { project: written, snapshot, ...fromProject } = loadProject(files, { dir, platforms });
+  const { secrets, file, ...fromSecrets } = loadSecrets({ dir, env, home: env.HOME ?? homedir(), platforms });
+  const problems = [...fromProject.problems, ...fromSecrets.problems];
+  if (!written || !secrets) return { problems, snapshot };
+
+  const project = workspace ? { ...written, settings: { ...written.settings, workspace } } : written;
+  if (options.expectsAllSecrets)
+    problems.push(...checkProject(project, secrets, file, { platforms, dataDir }));
+  try {
+    const configuration: Configuration = {
+      project,
+      secrets,
+      secretsFile: file,
+      workers: new Map(project.workers.map((worker) => [worker.name, worker])),
+      rules: createRuleIndex(project.rules),
+      providers: await assembleProviders(project, secrets, options),
+      mask: createMask([...secretValues(secrets, platforms), apiKey ?? '']),
+    };
+    return { configuration, problems, snapshot };
+  } catch (error) {
+    return {
+      problems: [...problems, { severity: 'error', file: 'rouse.yaml', message: messageOf(error) }],
+      snapshot,
+    };
+  }
+}
+
+/** Providers of one name merge, so a plug-in can give a generic source a responder. The later part wins. */
+async function assembleProviders(
+  project: Project,
+  secrets: Secrets,
+  { settings, providers, log }: ConfigurationOptions,
+): Promise<Map<string, Provider>> {
+  const builtIn = platforms.map((platform) =>
+    platform.createProvider(secrets.platforms[platform.name] ?? {}, log),
+  );
+  const generic = project.sources.map((source) => ({
+    name: source.name,
+    source: createGenericSource(source, secrets.sources[source.name] ?? []),
+  }));
+  const plugged = await Promise.all(
+    project.plugins.map((file) => importPlugin(file, { env: settings.env, log })),
+  );
+
+  const byName = new Map<string, Provider>();
+  for (const provider of [...builtIn, ...generic, ...plugged.flat(), ...providers]) {
+    byName.set(provider.name, { ...byName.get(provider.name), ...provider });
+  }
+  return byName;
+}

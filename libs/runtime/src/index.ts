@@ -1,0 +1,12 @@
+export * from './api-key.ts';
+export * from './configuration.ts';
+export * from './connect-database.ts';
+export * from './deadline.ts';
+export * from './host.ts';
+export * from './lanes.ts';
+export type { LiveConfig } from './live-config.ts';
+export type { Metrics } from './metrics.ts';
+export * from './repeat.ts';
+export * from './run-until-signalled.ts';
+export * from './service.ts';
+export * from './settings.ts';
