@@ -1,0 +1,62 @@
+import { messageOf } from '@rouse/core';
+import { persist, type ServiceContext } from '@rouse/runtime';
+import { type LoadedTask, putBackTask, surrenderLease } from '@rouse/store';
+import { createEndingCommitter } from './commit-endings.ts';
+import type { Custody } from './custody.ts';
+import { endingOf, type Report } from './ending.ts';
+import { executeTask, outcomeOfError } from './execute-task.ts';
+import { announcePending } from './pending-status.ts';
+import type { Runners } from './runners/index.ts';
+import type { Runner } from './runners/runner.ts';
+
+const DISPATCHER_DIED: Report = { outcome: { kind: 'lost', reason: 'Its dispatcher died while it ran.' } };
+
+/** Takes one attempt at a task from its admission to the commit of its end. */
+export function createAttemptRunner(
+  context: ServiceContext,
+  runners: Runners,
+  exiting: AbortSignal,
+): (task: LoadedTask, custody: Custody) => Promise<void> {
+  const { db, config, log } = context;
+  const commitEnding = createEndingCommitter(context, exiting);
+
+  async function attempt(task: LoadedTask, custody: Custody): Promise<Report & { runner?: Runner }> {
+    try {
+      const runner = await runners.runnerFor(task.worker);
+      custody.adoptable = runner.outlivesDispatcher;
+      if (custody.adopted && !custody.adoptable) return { ...DISPATCHER_DIED, runner };
+      if (task.cancelReason !== null) custody.cancel();
+      if (task.worker.pendingStatus && !custody.adopted) {
+        await persist(() => announcePending(context, task, custody.lease), exiting);
+      }
+      return { ...(await executeTask(context, runner, task, custody)), runner };
+    } catch (error) {
+      return { outcome: outcomeOfError(error) };
+    }
+  }
+
+  /** Returns whether the attempt is over, as opposed to going on under another dispatcher. */
+  async function record(task: LoadedTask, custody: Custody, report: Report): Promise<boolean> {
+    const { outcome } = report;
+    const { lease } = custody;
+    if (outcome.kind === 'stopped' && custody.adoptable && custody.interruption !== 'cancelled') {
+      await surrenderLease(db, lease);
+      return false;
+    }
+    if (outcome.kind === 'wait') {
+      const reason = config.current().mask(outcome.reason);
+      log.info({ task: task.id, worker: task.workerName, reason }, 'worker is busy');
+      if (await persist(() => putBackTask(db, lease, reason, outcome.retryAfterMs), exiting)) return false;
+    }
+    return commitEnding({ task, lease, end: endingOf(task, report, config.current().mask) });
+  }
+
+  return async (task, custody) => {
+    const { runner, ...report } = await attempt(task, custody);
+    if (!(await record(task, custody, report))) return;
+    // The slot is free already; what this fails to remove is collected later.
+    runner?.release?.({ taskId: task.id, attempt: task.attempts }).catch((error) => {
+      log.warn({ task: task.id, error: messageOf(error) }, 'could not remove what a run left');
+    });
+  };
+}

@@ -1,0 +1,43 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import { packageOfAgent } from '@rouse/agents';
+import { type AgentName, type Check, SECOND, type Worker } from '@rouse/core';
+import { findEngine } from './runners/container/engine.ts';
+import { readSettings } from './runners/settings.ts';
+
+/** What must work for these workers to run from this machine. */
+export function runnerChecks(env: NodeJS.ProcessEnv, workers: Worker[]): Check[] {
+  const { onCluster, jobs } = readSettings(env);
+  if (onCluster) {
+    const run = async () => (await import('./runners/kubernetes/check-rights.ts')).checkRights(jobs);
+    return [{ name: 'cluster', run }];
+  }
+  const local = workers.filter(({ container }) => container.image === undefined);
+  const agents = new Set(local.flatMap(({ program }) => (program.kind === 'agent' ? program.agent : [])));
+  const checks: Check[] = [...agents].map((agent) => agentCheck(agent, env));
+  if (local.length < workers.length) checks.push({ name: 'containers', run: () => checkEngine(env) });
+  if (workers.some(({ checkout }) => checkout)) {
+    checks.push({ name: 'git', run: () => versionOf('git', env, 'Workers with checkout: true need it.') });
+  }
+  return checks;
+}
+
+function agentCheck(agent: AgentName, env: NodeJS.ProcessEnv): Check {
+  const advice = `Install it with \`npm install -g ${packageOfAgent(agent)}\`.`;
+  return { name: agent, run: () => versionOf(agent, env, advice) };
+}
+
+async function versionOf(program: string, env: NodeJS.ProcessEnv, advice: string): Promise<string> {
+  try {
+    const { stdout } = await promisify(execFile)(program, ['--version'], { env, timeout: 20 * SECOND });
+    return stdout.trim();
+  } catch {
+    throw new Error(`\`${program} --version\` does not work. ${advice}`);
+  }
+}
+
+async function checkEngine(env: NodeJS.ProcessEnv): Promise<string> {
+  const engine = await findEngine(env);
+  if (!engine) throw new Error('Neither docker nor podman answers, and a worker names an image.');
+  return `${engine.name} answers`;
+}

@@ -1,0 +1,123 @@
+import { COMPLETION_TYPE, CUE_SOURCE, createBatcher, messageOf } from '@rouse/core';
+import { type Configuration, persist, type ServiceContext } from '@rouse/runtime';
+import {
+  type AttemptEnd,
+  type Db,
+  endAttempts,
+  insertEvents,
+  insertedIds,
+  inTransaction,
+  isDataError,
+  type Lease,
+  type LoadedTask,
+  lockLeased,
+  planActions,
+  settleEvents,
+  withdrawClosingActions,
+} from '@rouse/store';
+import { completionEvent } from './completion-event.ts';
+import { createEndingMetrics } from './metrics.ts';
+import { planWriteBack } from './plan-write-back.ts';
+
+const BATCH_CHARACTERS = 4_000_000;
+const ROW_CHARACTERS = 20_000;
+
+export interface Ending {
+  task: LoadedTask;
+  lease: Lease;
+  end: AttemptEnd;
+}
+
+/** Commits an attempt's end, however long Postgres is away. Resolves to false if its lease was lost. */
+export function createEndingCommitter(
+  context: ServiceContext,
+  exiting: AbortSignal,
+): (ending: Ending) => Promise<boolean> {
+  const { db, queues, config, log } = context;
+  const count = createEndingMetrics(context.metrics);
+
+  async function write(endings: Ending[]): Promise<boolean[]> {
+    const committed = await inTransaction(db, (tx) => applyEndings(tx, config.current(), endings));
+    queues.send('respond', committed.owingTaskIds);
+    queues.send('match', committed.completionIds);
+    for (const { task, end } of committed.endings) {
+      count(task, end);
+      const { state, reason, exitCode, usage } = end;
+      log.info(
+        { task: task.id, worker: task.workerName, attempt: task.attempts, state, reason, exitCode, ...usage },
+        'attempt ended',
+      );
+    }
+    const ended = new Set(committed.endings.map(({ lease }) => lease));
+    return endings.map(({ lease }) => ended.has(lease));
+  }
+
+  const commit = createBatcher(write, {
+    maxWeight: BATCH_CHARACTERS,
+    weigh: ({ end }) =>
+      ROW_CHARACTERS + (end.result?.output?.length ?? 0) + (end.result?.comment?.body.length ?? 0),
+    mayBeOneItem: isDataError,
+  });
+
+  return async (ending) => {
+    try {
+      return await persist(() => commit(ending), exiting);
+    } catch (error) {
+      if (!isDataError(error)) throw error;
+      const reason = `Its result could not be stored: ${messageOf(error)}`;
+      const end: AttemptEnd = { taskId: ending.task.id, state: 'failed', reason, error: reason };
+      return persist(() => commit({ ...ending, end }), exiting);
+    }
+  };
+}
+
+/** A task's end, its completion event and its write-back plan commit together. */
+async function applyEndings(
+  tx: Db,
+  { rules, providers }: Configuration,
+  offered: Ending[],
+): Promise<{ endings: Ending[]; owingTaskIds: string[]; completionIds: string[] }> {
+  const endings = await stillLeased(tx, offered);
+  await endAttempts(
+    tx,
+    endings.map(({ end }) => end),
+  );
+
+  const final = endings.filter(({ end }) => end.state !== 'pending');
+  const announcing = final.filter(({ task }) => task.worker.pendingStatus).map(({ task }) => task.id);
+  const announced = await withdrawClosingActions(tx, announcing);
+  const actions = final.flatMap(({ task, end }) =>
+    planWriteBack(task, end, {
+      repliesWithOutput: providers.get(task.destination.platform)?.repliesWithOutput ?? false,
+      owesFinalStatus: announced.has(task.id),
+    }),
+  );
+  await planActions(tx, actions);
+
+  // Where no rule listens, a completion would only double the number of events.
+  const isListenedFor = rules.rulesFor({ source: CUE_SOURCE, type: COMPLETION_TYPE }).length > 0;
+  const completions = isListenedFor ? final.flatMap(({ task, end }) => completionEvent(task, end) ?? []) : [];
+  const completionIds = insertedIds(await insertEvents(tx, completions));
+
+  await settleEvents(
+    tx,
+    final.map(({ task }) => task.eventId),
+  );
+  return { endings, owingTaskIds: [...new Set(actions.map(({ taskId }) => taskId))], completionIds };
+}
+
+/** A task that was cancelled meanwhile ends as cancelled, whatever its program did. What it spent still counts. */
+async function stillLeased(tx: Db, offered: Ending[]): Promise<Ending[]> {
+  const leases = offered.map(({ lease }) => lease);
+  const locked = new Map((await lockLeased(tx, leases)).map((row) => [row.taskId, row]));
+  return offered.flatMap((ending) => {
+    const { taskId, token } = ending.lease;
+    const row = locked.get(taskId);
+    if (row?.token !== token) return [];
+    if (row.cancelReason === null) return ending;
+    return {
+      ...ending,
+      end: { taskId, state: 'cancelled', reason: row.cancelReason, usage: ending.end.usage },
+    };
+  });
+}

@@ -1,0 +1,29 @@
+import { COMPLETION_TYPE, CUE_SOURCE, completionAttrs } from '@rouse/core';
+import type { AttemptEnd, LoadedTask, NewEvent } from '@rouse/store';
+
+/** The `agent.completed` event of a task that has ended. A cancelled one, or one to be tried again, has none. */
+export function completionEvent(
+  task: LoadedTask,
+  { state, result, exitCode }: AttemptEnd,
+): NewEvent | undefined {
+  if (state === 'cancelled' || state === 'pending') return undefined;
+  const attrs = completionAttrs([
+    {
+      sourceSession: task.workerName,
+      sourceOutput: result?.output ?? result?.comment?.body ?? '',
+      status: state,
+      exitCode: exitCode ?? null,
+      durationMs: Math.max(0, Date.now() - (task.startedAt ?? task.createdAt).getTime()),
+      triggeredBy: task.rule,
+    },
+  ]);
+  return {
+    source: CUE_SOURCE,
+    type: COMPLETION_TYPE,
+    actor: task.workerName,
+    subject: task.origin.subject,
+    attrs,
+    deliveryId: `task:${task.id}:${task.attempts}`,
+    chain: { parentTaskId: task.id, rootEventId: task.origin.id, depth: task.event.depth + 1 },
+  };
+}

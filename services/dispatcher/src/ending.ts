@@ -1,0 +1,52 @@
+import { formatDuration, headOf, type Mask, MINUTE, type Result, SECOND, type Worker } from '@rouse/core';
+import type { AttemptEnd, LoadedTask } from '@rouse/store';
+import { usageOf } from './parse-result.ts';
+import type { Outcome } from './runners/runner.ts';
+
+/** How a run went, and what it said. */
+export interface Report {
+  outcome: Outcome;
+  result?: Result;
+  problems?: string[];
+  lastLogLine?: string;
+}
+
+const REASON_LENGTH = 2000;
+
+/** Why the run did not succeed, in words; undefined if it did. */
+export function failureOf({ outcome, lastLogLine }: Report, worker: Worker): string | undefined {
+  switch (outcome.kind) {
+    case 'exited':
+      if (outcome.exitCode === 0) return undefined;
+      return `It exited with code ${outcome.exitCode}${lastLogLine ? `: ${lastLogLine}` : '.'}`;
+    case 'timeout':
+      return `It timed out after ${formatDuration(worker.timeoutMs)}.`;
+    case 'stopped':
+      return 'Its dispatcher stopped before it ended.';
+    default:
+      return outcome.reason;
+  }
+}
+
+/** The task's next state. Only a failure of the infrastructure is tried again. */
+export function endingOf(task: LoadedTask, report: Report, mask: Mask): AttemptEnd {
+  const { outcome, result, problems = [] } = report;
+  const exitCode = outcome.kind === 'exited' ? outcome.exitCode : undefined;
+  const known = { taskId: task.id, exitCode, result, usage: result && usageOf(result) };
+  const inWords = (text: string) => headOf(mask(text), REASON_LENGTH) || undefined;
+  const failure = failureOf(report, task.worker);
+
+  if (failure === undefined) {
+    const error = inWords(problems.join(' '));
+    return { ...known, state: 'completed', reason: error, error };
+  }
+  if (outcome.kind === 'exited' || outcome.kind === 'failed' || outcome.kind === 'timeout') {
+    const error = inWords(failure);
+    return { ...known, state: outcome.kind === 'timeout' ? 'timeout' : 'failed', reason: error, error };
+  }
+
+  const made = task.attempts - task.attemptsForgiven;
+  const said = inWords(`Attempt ${made} of ${task.worker.attempts} was lost. ${failure}`);
+  if (made >= task.worker.attempts) return { ...known, state: 'failed', reason: said, error: said };
+  return { ...known, state: 'pending', reason: said, retryInMs: Math.min(SECOND * 4 ** (made - 1), MINUTE) };
+}

@@ -1,0 +1,66 @@
+import { agentEnv, tokenEnv } from '@rouse/agents';
+import { type CheckoutSource, createMask, LastingError, type Mask, type Worker } from '@rouse/core';
+import type { Configuration } from '@rouse/runtime';
+import type { LoadedTask } from '@rouse/store';
+import type { Run } from './runners/runner.ts';
+
+export type PreparedRun = Pick<
+  Run,
+  'taskId' | 'attempt' | 'worker' | 'event' | 'env' | 'workspace' | 'checkout'
+> & {
+  /** Knows the clone's credential too, which may have been minted for this run alone. */
+  mask: Mask;
+};
+
+/** Gathers what a run needs beyond its prompt. No write-back credential is among it. */
+export async function prepareRun(
+  configuration: Configuration,
+  task: LoadedTask,
+  signal: AbortSignal,
+): Promise<PreparedRun> {
+  const { worker } = task;
+  const { id, source, type, actor, subject, attrs, createdAt } = task.event;
+  const checkout = worker.checkout ? await locateCheckout(configuration, task, signal) : undefined;
+  const maskCredential = createMask([checkout?.credential?.password ?? '']);
+  return {
+    taskId: task.id,
+    attempt: task.attempts,
+    worker,
+    event: { id, source, type, actor, subject, attrs, created_at: createdAt.toISOString() },
+    env: { ...worker.env, ...tokenOf(configuration, worker), ...instructionsForAgent(configuration, task) },
+    workspace: configuration.project.settings.workspace,
+    checkout,
+    mask: (text) => maskCredential(configuration.mask(text)),
+  };
+}
+
+function tokenOf({ secrets }: Configuration, { token }: Worker): Record<string, string> {
+  if (token === undefined) return {};
+  const value = secrets.tokens[token];
+  if (value === undefined)
+    throw new LastingError(`The token is not set: add tokens.${token} to the secrets, then retry.`);
+  return tokenEnv(token, value);
+}
+
+function instructionsForAgent(
+  { providers }: Configuration,
+  { worker, destination }: LoadedTask,
+): Record<string, string> {
+  if (worker.program.kind !== 'agent' && worker.program.kind !== 'image') return {};
+  // On a cluster this service has no write-back credentials, so it cannot go by the responder alone.
+  const provider = providers.get(destination.platform);
+  const canWriteBack = Boolean(provider?.responder || provider?.repositories || provider?.repliesWithOutput);
+  return agentEnv(worker, { canWriteBack });
+}
+
+function locateCheckout(
+  { providers }: Configuration,
+  { origin }: LoadedTask,
+  signal: AbortSignal,
+): Promise<CheckoutSource> {
+  const repositories = providers.get(origin.platform)?.repositories;
+  if (repositories) return repositories.locate(origin, signal);
+  throw new LastingError(
+    `The worker says checkout: true, but an event from ${origin.source} has no repository.`,
+  );
+}

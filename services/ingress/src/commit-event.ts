@@ -1,0 +1,60 @@
+import { createBatcher } from '@rouse/core';
+import { type ServiceContext, withDeadline } from '@rouse/runtime';
+import { type Insertion, insertEvents, insertedIds, isDataError, type NewEvent } from '@rouse/store';
+
+/** Senders give up after a few seconds, and most send again after a 503. */
+const ANSWER_WITHIN_MS = 1800;
+
+/** Postgres needs longer for a large body, however well it is. */
+const EXTRA_MS_PER_BYTE = 200 / (1024 * 1024);
+
+const BATCH_BYTES = 8 * 1024 * 1024;
+const MAX_UNWRITTEN_BYTES = 12 * BATCH_BYTES;
+const ROW_BYTES = 4096;
+
+interface Arrival {
+  event: NewEvent;
+  bytes: number;
+}
+
+function weigh({ bytes }: Arrival): number {
+  return bytes + ROW_BYTES;
+}
+
+/** Resolves once the event is durable. Events that arrive together share one commit and one message. */
+export function createEventCommitter({
+  db,
+  queues,
+}: ServiceContext): (event: NewEvent, bytes: number) => Promise<Insertion> {
+  async function write(arrivals: Arrival[]): Promise<Insertion[]> {
+    const insertions = await insertEvents(
+      db,
+      arrivals.map(({ event }) => event),
+    );
+    queues.send('match', insertedIds(insertions));
+    return insertions;
+  }
+
+  const commit = createBatcher(write, {
+    maxWeight: BATCH_BYTES,
+    weigh,
+    mayBeOneItem: isDataError,
+  });
+
+  // A write outlives the 503 that its sender gets, so while Postgres hangs they would pile up.
+  let unwrittenBytes = 0;
+  async function commitCounted(arrival: Arrival): Promise<Insertion> {
+    if (unwrittenBytes > MAX_UNWRITTEN_BYTES) throw new Error('Postgres is too far behind');
+    unwrittenBytes += weigh(arrival);
+    try {
+      return await commit(arrival);
+    } finally {
+      unwrittenBytes -= weigh(arrival);
+    }
+  }
+
+  return (event, bytes) => {
+    const allowedMs = ANSWER_WITHIN_MS + Math.floor(bytes * EXTRA_MS_PER_BYTE);
+    return withDeadline(commitCounted({ event, bytes }), allowedMs, 'Postgres');
+  };
+}

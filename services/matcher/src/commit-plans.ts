@@ -1,0 +1,126 @@
+import { createBatcher, SECOND } from '@rouse/core';
+import type { ServiceContext } from '@rouse/runtime';
+import {
+  claimReceived,
+  type Db,
+  inTransaction,
+  isDataError,
+  lockNames,
+  type Match,
+  type NewTask,
+  recordMatches,
+  settleEvents,
+} from '@rouse/store';
+import { arrive } from './joins.ts';
+import { type Placement, placeTasks } from './place-tasks.ts';
+import type { Plan } from './plan.ts';
+
+const BATCH_CHARACTERS = 4_000_000;
+const ROW_CHARACTERS = 20_000;
+const DELAY_BUCKETS = [0.005, 0.025, 0.1, 0.5, 1, 5, 15, 60, 300];
+
+interface Committed {
+  matches: (Match & { plan: Plan; tasks: NewTask[] })[];
+  joinEventIds: string[];
+}
+
+/** What became of a rule that matched, where that is not simply "it made its tasks". */
+interface Remark {
+  eventId: string;
+  rule: string;
+  said: string;
+}
+
+/** Commits each event's verdicts, tasks and new state together; events that are ready together share a commit. */
+export function createPlanCommitter({
+  db,
+  queues,
+  log,
+  metrics,
+}: ServiceContext): (plan: Plan) => Promise<void> {
+  const processed = metrics.counter('events_processed_total', 'Events judged, by outcome.', [
+    'source',
+    'outcome',
+  ]);
+  const created = metrics.counter('tasks_created_total', 'Tasks made, by first state.', ['worker', 'state']);
+  const delay = metrics.histogram(
+    'match_delay_seconds',
+    "From an event's arrival to its verdicts.",
+    DELAY_BUCKETS,
+  );
+
+  async function write(plans: Plan[]): Promise<undefined[]> {
+    const { matches, joinEventIds } = await inTransaction(db, (tx) => applyPlans(tx, plans));
+    const pending = matches.flatMap(({ tasks }) => tasks).filter(({ state }) => state === 'pending');
+    queues.send('dispatch', [...new Set(pending.map(({ worker }) => worker.name))]);
+    queues.send('match', joinEventIds);
+
+    for (const { plan, tasks, state, reason } of matches) {
+      const { id, source, createdAt } = plan.event;
+      processed.inc({ source, outcome: state });
+      delay.observe((Date.now() - createdAt.getTime()) / SECOND);
+      for (const task of tasks) created.inc({ worker: task.worker.name, state: task.state });
+      log.info({ event: id, state, reason, tasks: tasks.map((task) => task.id) }, 'event judged');
+    }
+    return plans.map(() => undefined);
+  }
+
+  return createBatcher(write, {
+    maxWeight: BATCH_CHARACTERS,
+    weigh: ({ tasks }) => tasks.reduce((sum, { task }) => sum + task.prompt.length, ROW_CHARACTERS),
+    mayBeOneItem: isDataError,
+  });
+}
+
+async function applyPlans(tx: Db, offered: Plan[]): Promise<Committed> {
+  // The queue and the sweep may both have brought an event: one plan of it counts.
+  const byEvent = new Map(offered.map((plan) => [plan.event.id, plan]));
+  const claimed = await claimReceived(tx, [...byEvent.keys()]);
+  const plans = [...claimed].sort().flatMap((id) => byEvent.get(id) ?? []);
+
+  const { remarks, joinEventIds } = await arriveAtJoins(tx, plans);
+  const placement = await placeTasks(
+    tx,
+    plans.flatMap(({ tasks }) => tasks),
+  );
+  remarks.push(...placement.repeats.map(remarkOnRepeat));
+
+  const matches = plans.map((plan) => matchOf(plan, placement.tasks, remarks));
+  await recordMatches(tx, matches);
+  const unusual = placement.tasks.filter(({ state }) => state !== 'pending').map(({ eventId }) => eventId);
+  await settleEvents(tx, [...unusual, ...placement.supersededEventIds]);
+  return { matches, joinEventIds };
+}
+
+async function arriveAtJoins(tx: Db, plans: Plan[]): Promise<{ remarks: Remark[]; joinEventIds: string[] }> {
+  const arrivals = plans.flatMap(({ event, arrivals }) => arrivals.map((fanIn) => ({ event, fanIn })));
+  const rules = arrivals.map(({ fanIn }) => fanIn.rule);
+  await lockNames(tx, 'join', rules);
+  const remarks: Remark[] = [];
+  const joinEventIds: string[] = [];
+  for (const { event, fanIn } of arrivals) {
+    const { said, eventIds } = await arrive(tx, fanIn, event);
+    remarks.push({ eventId: event.id, rule: fanIn.rule, said });
+    joinEventIds.push(...eventIds);
+  }
+  return { remarks, joinEventIds };
+}
+
+function remarkOnRepeat({ task, earlierTaskId }: Placement['repeats'][number]): Remark {
+  const said = `${task.worker.name} already has task ${earlierTaskId} for this, which arrived as another event too.`;
+  return { eventId: task.eventId, rule: task.rule, said };
+}
+
+function matchOf(plan: Plan, placed: NewTask[], allRemarks: Remark[]): Committed['matches'][number] {
+  const eventId = plan.event.id;
+  const tasks = placed.filter((task) => task.eventId === eventId);
+  const remarks = allRemarks.filter((remark) => remark.eventId === eventId);
+  const verdicts = plan.verdicts.map((verdict) => {
+    const remark = remarks.find(({ rule }) => rule === verdict.rule);
+    return remark ? { ...verdict, reason: remark.said } : verdict;
+  });
+  const match = { eventId, verdicts, hydrated: plan.hydrated, plan, tasks };
+  if (tasks.length > 0) return { ...match, state: 'matched' };
+  const reason = remarks.map(({ rule, said }) => `${rule}: ${said}`).join(' ');
+  return { ...match, state: plan.otherwise.state, reason: reason || plan.otherwise.reason };
+}

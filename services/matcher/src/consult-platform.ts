@@ -1,0 +1,52 @@
+import { cleanObject, LastingError, MINUTE, messageOf, type Rule } from '@rouse/core';
+import { attrsToHydrate, evaluate } from '@rouse/rules';
+import { listsActor, type Trust } from './approval.ts';
+import type { Case } from './case.ts';
+
+const ANSWER_WITHIN_MS = 2 * MINUTE;
+
+/** Past this age, an event whose actor cannot be looked up is held for a person to decide. */
+const TRUST_PATIENCE_MS = MINUTE;
+
+export function needsPlatform(opened: Case): boolean {
+  return wantedAttrs(opened).length > 0 || needsTrust(opened);
+}
+
+/** The case with what only its platform knows: costly attrs first, then the actor's standing. */
+export async function consultPlatform(opened: Case): Promise<Case> {
+  const signal = AbortSignal.timeout(ANSWER_WITHIN_MS);
+  const hydrated = await hydrate(opened, signal);
+  return needsTrust(hydrated) ? { ...hydrated, trust: await askTrust(hydrated, signal) } : hydrated;
+}
+
+function wantedAttrs({ configuration, event, rules, facts }: Case): string[] {
+  const hydrator = configuration.providers.get(event.platform)?.hydrator;
+  return hydrator && rules.length > 0 ? attrsToHydrate(rules, facts, hydrator.provides(event)) : [];
+}
+
+function needsTrust({ configuration, event, rules, facts }: Case): boolean {
+  const turnsOnTrust = ({ rule }: { rule: Rule }) =>
+    rule.auto === 'trusted' && !listsActor(rule, event.actor);
+  if (!configuration.providers.get(event.platform)?.repositories || !rules.some(turnsOnTrust)) return false;
+  return evaluate(rules, facts).firings.some(({ rule }) => turnsOnTrust(rule));
+}
+
+async function hydrate(opened: Case, signal: AbortSignal): Promise<Case> {
+  const wanted = wantedAttrs(opened);
+  const hydrator = opened.configuration.providers.get(opened.event.platform)?.hydrator;
+  if (!hydrator || wanted.length === 0) return opened;
+  const hydrated = cleanObject(await hydrator.hydrate(opened.event, { wanted, signal }));
+  const event = { ...opened.event, attrs: { ...opened.event.attrs, ...hydrated } };
+  return { ...opened, event, facts: { ...opened.facts, event }, hydrated };
+}
+
+async function askTrust({ configuration, event }: Case, signal: AbortSignal): Promise<Trust> {
+  try {
+    const repositories = configuration.providers.get(event.platform)?.repositories;
+    return { trusted: (await repositories?.isTrusted(event, signal)) ?? false };
+  } catch (error) {
+    const isYoung = Date.now() - event.createdAt.getTime() < TRUST_PATIENCE_MS;
+    if (isYoung && !(error instanceof LastingError)) throw error;
+    return { trusted: false, doubt: configuration.mask(messageOf(error)) };
+  }
+}

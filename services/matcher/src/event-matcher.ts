@@ -1,0 +1,103 @@
+import { HOUR, LastingError, MINUTE, messageOf, SECOND, WaitError } from '@rouse/core';
+import { createLanes, type ServiceContext } from '@rouse/runtime';
+import {
+  claimEcho,
+  deferEvent,
+  isDataError,
+  loadPayload,
+  loadReceivedEvents,
+  type StoredEvent,
+} from '@rouse/store';
+import pLimit from 'p-limit';
+import type { Case } from './case.ts';
+import { createPlanCommitter } from './commit-plans.ts';
+import { consultPlatform, needsPlatform } from './consult-platform.ts';
+import { failedPlan, type Plan, planEvent } from './plan.ts';
+
+/** A platform that fails to answer about an event for this long fails the event. */
+const PATIENCE_MS = HOUR;
+
+export interface EventMatcher {
+  /** Resolves once every event that needs no platform is committed. The others go on in the background. */
+  match(ids: string[]): Promise<void>;
+  drain(): Promise<void>;
+}
+
+export function createEventMatcher(context: ServiceContext): EventMatcher {
+  const { db, config, log } = context;
+  const commitPlan = createPlanCommitter(context);
+  const lanes = createLanes({ concurrency: 16, maxWaiting: 200, log });
+  // A body can be 25 MiB, so few are unpacked at a time.
+  const withBody = pLimit(4);
+
+  async function openCase(event: StoredEvent): Promise<Case> {
+    const configuration = config.current();
+    const onlyRule = event.onlyRule ?? undefined;
+    const rules = configuration.rules.rulesFor(event, onlyRule);
+    const own = event.own || (event.echoKey !== null && (await claimEcho(db, event.id)));
+    const readsPayload = rules.some((rule) => rule.readsPayload);
+    const payload = readsPayload ? await withBody(() => loadPayload(db, event.id)) : undefined;
+    const { workspace } = configuration.project.settings;
+    return { configuration, event, rules, facts: { event, payload, own, onlyRule, workspace }, hydrated: {} };
+  }
+
+  async function commit(plan: Plan): Promise<void> {
+    try {
+      await commitPlan(plan);
+    } catch (error) {
+      if (!isDataError(error)) throw error;
+      await commitPlan(failedPlan(plan.event, `Its tasks could not be stored: ${messageOf(error)}`));
+    }
+  }
+
+  async function matchWithPlatform(opened: Case): Promise<void> {
+    const { event, configuration } = opened;
+    let plan: Plan;
+    try {
+      plan = planEvent(await consultPlatform(opened));
+    } catch (error) {
+      const reason = configuration.mask(
+        `${event.platform} did not give what the rules need: ${messageOf(error)}`,
+      );
+      const delayMs = retryDelay(error, event);
+      if (delayMs !== undefined) return deferEvent(db, event.id, `Waiting: ${reason}`, delayMs);
+      plan = failedPlan(event, reason);
+    }
+    await commit(plan);
+  }
+
+  /** Undefined where the event has gone to its platform's lane. */
+  function planOrHandOver(opened: Case): Plan | undefined {
+    const { event } = opened;
+    try {
+      if (!needsPlatform(opened)) return planEvent(opened);
+      lanes.offer(event.platform, event.id, () => matchWithPlatform(opened));
+      return undefined;
+    } catch (error) {
+      return failedPlan(event, `The rules could not be applied: ${messageOf(error)}`);
+    }
+  }
+
+  async function matchOne(event: StoredEvent): Promise<void> {
+    const plan = planOrHandOver(await openCase(event));
+    if (plan) await commit(plan);
+  }
+
+  return {
+    async match(ids) {
+      const fresh = ids.filter((id) => !lanes.has(id));
+      if (fresh.length === 0) return;
+      const events = await loadReceivedEvents(db, fresh);
+      await Promise.all(events.map(matchOne));
+    },
+    drain: lanes.drain,
+  };
+}
+
+/** Undefined where there is no point in trying again. The pause grows with the event's age. */
+function retryDelay(error: unknown, event: StoredEvent): number | undefined {
+  if (error instanceof WaitError) return Math.max(error.until.getTime() - Date.now(), SECOND);
+  const ageMs = Date.now() - event.createdAt.getTime();
+  if (error instanceof LastingError || ageMs > PATIENCE_MS) return undefined;
+  return Math.min(SECOND + ageMs / 4, MINUTE);
+}

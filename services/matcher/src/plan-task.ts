@@ -1,0 +1,63 @@
+import { formatDuration, messageOf, type Program, type Rule } from '@rouse/core';
+import { type Firing, renderFiring } from '@rouse/rules';
+import { type NewTask, newId } from '@rouse/store';
+import { reasonToHold } from './approval.ts';
+import type { Case } from './case.ts';
+import { gitBranchOf } from './git-branch.ts';
+
+export interface PlannedTask {
+  task: NewTask;
+  rule: Rule;
+  queueSize?: number;
+}
+
+/** For `action: command`, whose prompt is a script. */
+const RUN_PROMPT_IN_SHELL: Program = { kind: 'command', argv: ['sh', '-c', 'exec sh "$ROUSE_PROMPT_FILE"'] };
+
+export function planTask(opened: Case, firing: Firing): PlannedTask {
+  const { rule } = firing.rule;
+  const { configuration, event } = opened;
+  const worker = configuration.workers.get(firing.target.worker);
+  if (!worker) throw new Error(`The rule "${rule.name}" names no worker.`);
+
+  const id = newId();
+  const task: NewTask = {
+    id,
+    eventId: event.id,
+    rule: rule.name,
+    worker: rule.subscription?.shell ? { ...worker, program: RUN_PROMPT_IN_SHELL } : worker,
+    respondTo: rule.respondTo,
+    occurrence: event.occurrence ?? undefined,
+    ...firstState(opened, rule),
+    ...render(opened, firing, id),
+  };
+  // A poller emits only what there is room for, and will not offer the item again.
+  const kind = rule.subscription?.trigger.kind;
+  const isPolled = kind === 'poll' || kind === 'checklist';
+  return { task, rule, queueSize: isPolled ? undefined : firing.target.queueSize };
+}
+
+function firstState({ event, trust }: Case, rule: Rule): Pick<NewTask, 'state' | 'reason' | 'notBefore'> {
+  const notBefore = rule.debounceMs > 0 ? new Date(event.createdAt.getTime() + rule.debounceMs) : undefined;
+  const held = reasonToHold(rule, event.actor, trust);
+  if (held) return { state: 'held', reason: held, notBefore };
+  const reason =
+    notBefore && `Debouncing: it runs if no newer event comes within ${formatDuration(rule.debounceMs)}.`;
+  return { state: 'pending', reason, notBefore };
+}
+
+function render(opened: Case, firing: Firing, taskId: string): Pick<NewTask, 'prompt'> & Partial<NewTask> {
+  const { rule } = firing.rule;
+  const { settings } = opened.configuration.project;
+  try {
+    const { group, ...prompts } = renderFiring(firing, opened.facts, {
+      taskId,
+      now: new Date(),
+      timezone: settings.timezone,
+      gitBranch: rule.subscription ? gitBranchOf(settings.workspace) : '',
+    });
+    return { ...prompts, group: rule.supersede || rule.debounceMs > 0 ? group : undefined };
+  } catch (error) {
+    return { prompt: '', state: 'failed', reason: `The prompt could not be rendered: ${messageOf(error)}` };
+  }
+}
