@@ -1,0 +1,20 @@
+import { basename, dirname, extname, isAbsolute, relative } from 'node:path';
+import type { Attrs } from '@rouse/core';
+
+/** The files of a workspace that a subscription watches. */
+export interface Watched {
+  workspace: string;
+  dataDir: string;
+  glob: string;
+}
+
+export const IGNORED_FOLDERS = ['.git', 'node_modules'];
+
+/** The glob as seen from the workspace, whether it was written absolute or with `./`. */
+export function relativeGlob({ workspace, glob }: Watched): string {
+  return isAbsolute(glob) ? relative(workspace, glob) : glob.replace(/^\.\//, '');
+}
+
+export function fileAttrs(path: string): Attrs {
+  return { path, filename: basename(path), directory: dirname(path), extension: extname(path) };
+}
