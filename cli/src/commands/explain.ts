@@ -1,0 +1,141 @@
+import { randomUUID } from 'node:crypto';
+import {
+  type Attrs,
+  BUILT_IN_SOURCES,
+  checkDraft,
+  type Event,
+  type EventDraft,
+  type Json,
+  MINUTE,
+  type Rule,
+  type Secrets,
+} from '@rouse/core';
+import { platforms } from '@rouse/providers';
+import { attrsToHydrate, type CompiledRule, evaluate, type Facts, renderFiring } from '@rouse/rules';
+import type { Configuration } from '@rouse/runtime/configuration';
+import { z } from 'zod';
+import { openProject, quietLog } from '../open-project.ts';
+import { describeVerdict, section } from '../output/describe.ts';
+import { report } from '../output/print.ts';
+import { readSample, type Sample, type SampleOptions } from '../sample.ts';
+
+type ExplainOptions = SampleOptions & { dir?: string; hydrate?: boolean; json?: boolean };
+
+/** Judges a sample as the matcher would, but stores nothing and runs nothing. */
+export async function explain(file: string, options: ExplainOptions): Promise<void> {
+  const configuration = await openProject(options.dir);
+  const { project } = configuration;
+  const sample = await readSample(file, options, { project, secrets: trialSecrets(configuration.secrets) });
+  const { draft, payload } = await parseSample(sample, options.type, configuration);
+  const { type, actor, subject, attrs, own = false } = draft;
+  const event: Event = {
+    id: randomUUID(),
+    source: sample.source,
+    type,
+    actor,
+    subject,
+    attrs,
+    createdAt: new Date(),
+  };
+
+  const rules = configuration.rules.rulesFor(event);
+  const bare: Facts = { event, payload, own, workspace: project.settings.workspace };
+  const hydrated = await hydrate(configuration, rules, bare, options.hydrate ?? false);
+  const facts = { ...bare, event: { ...event, attrs: { ...attrs, ...hydrated } } };
+  const { verdicts, firings } = evaluate(rules, facts);
+  const setting = {
+    now: new Date(),
+    timezone: project.settings.timezone,
+
+    gitBranch: '',
+  };
+  const tasks = firings.map((firing) => ({
+    worker: firing.target.worker,
+    rule: firing.rule.rule.name,
+    auto: firing.rule.rule.auto,
+    prompt: renderFiring(firing, facts, { ...setting, taskId: randomUUID() }).prompt,
+  }));
+
+  report(
+    { source: event.source, type, actor, subject, attrs: facts.event.attrs, verdicts, tasks },
+    options,
+    () => [
+      `${event.source} ${type}, by ${actor || 'nobody'}, on ${subject || 'nothing'}`,
+      ...section(
+        'Rules',
+        verdicts.length > 0 ? verdicts.map(describeVerdict) : noListeners(project.rules, event),
+      ),
+      ...tasks.flatMap(({ worker, rule, auto, prompt }) =>
+        section(`Prompt for ${worker}, from ${rule}${held(auto)}`, [prompt]),
+      ),
+    ],
+  );
+}
+
+/** Explaining needs no secrets, but a platform offers its source only once it has one. */
+function trialSecrets(secrets: Secrets): Secrets {
+  const ofPlatforms = platforms.map(({ name, secretKeys }) => {
+    const keys = Object.keys(secretKeys).filter((key) => secretKeys[key] === 'rotating');
+    return [
+      name,
+      Object.fromEntries(keys.map((key) => [key, [Buffer.from('for rouse explain').toString('base64')]])),
+    ];
+  });
+  return { ...secrets, platforms: Object.fromEntries(ofPlatforms) };
+}
+
+async function parseSample(
+  { source: name, body, headers }: Sample,
+  type: string | undefined,
+  { providers, secrets }: Configuration,
+): Promise<{ draft: EventDraft; payload?: Json }> {
+  if (BUILT_IN_SOURCES.includes(name)) {
+    if (!type) throw new Error(`Give --type: for the source ${name}, the file holds only the event's attrs.`);
+    const attrs = z.record(z.string(), z.json()).parse(JSON.parse(String(body)));
+    return { draft: { type, actor: '', subject: '', attrs } };
+  }
+  const platform = platforms.find((candidate) => candidate.name === name);
+  const onTrial = () =>
+    platform?.createProvider(trialSecrets(secrets).platforms[name] ?? {}, quietLog).source;
+  const source = providers.get(name)?.source ?? onTrial();
+  if (!source) throw new Error(`There is no source "${name}".`);
+  const parsed = await source.parse({
+    header: (key) => headers.get(key) ?? undefined,
+    query: new URLSearchParams(),
+    body,
+  });
+  if (!parsed.event) throw new Error('This is a handshake: it is answered, and makes no event.');
+  return { draft: checkDraft(parsed.event), payload: jsonIn(parsed.json ?? new TextDecoder().decode(body)) };
+}
+
+function jsonIn(text: string): Json | undefined {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+async function hydrate(
+  { providers }: Configuration,
+  rules: CompiledRule[],
+  facts: Facts,
+  forReal: boolean,
+): Promise<Attrs> {
+  const { event } = facts;
+  const hydrator = providers.get(event.source)?.hydrator;
+  const wanted = hydrator ? attrsToHydrate(rules, facts, hydrator.provides(event)) : [];
+  if (!hydrator || wanted.length === 0) return {};
+  if (forReal) return hydrator.hydrate(event, { wanted, signal: AbortSignal.timeout(MINUTE) });
+  return Object.fromEntries(wanted.map((name) => [name, `(${name}: not fetched; add --hydrate)`]));
+}
+
+function noListeners(rules: Rule[], { source, type }: Event): string[] {
+  const others = rules.map((rule) => `${rule.name} listens for ${rule.source} ${rule.on.join(', ')}`);
+  return [`No rule listens for ${source} ${type}.`, ...others];
+}
+
+function held(auto: Rule['auto']): string {
+  if (auto === true) return '';
+  return auto === 'trusted' ? ' (held unless the actor is trusted)' : ' (held for approval)';
+}

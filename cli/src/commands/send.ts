@@ -1,0 +1,51 @@
+import { type EventView, eventSchema } from '@rouse/console/schemas';
+import { ACTIVE_EVENT_STATES } from '@rouse/core';
+import { z } from 'zod';
+import { type ClientOptions, createClient } from '../client.ts';
+import { openProject } from '../open-project.ts';
+import { report } from '../output/print.ts';
+import { readSample, type SampleOptions } from '../sample.ts';
+import { pollUntil } from '../wait.ts';
+import { reportEvent } from './show.ts';
+
+const acceptedSchema = z.looseObject({ id: z.string() });
+
+export async function send(
+  file: string,
+  options: SampleOptions & ClientOptions & { wait?: boolean },
+): Promise<void> {
+  const configuration = await openProject(options.dir);
+  const { source, body, headers } = await readSample(file, options, configuration);
+  const client = createClient(options);
+  const served = configuration.providers.get(source)?.source;
+  const key = served && !served.authenticate ? client.keyHeader() : {};
+  const init = { method: 'POST', body, headers: { ...key, ...Object.fromEntries(headers) } };
+  const response = await client.request(`/webhook/${encodeURIComponent(source)}`, init);
+
+  if (response.status !== 202) {
+    const answer = { status: response.status, body: await response.text() };
+    return report(answer, options, () => [`Answered ${answer.status}: ${answer.body}`]);
+  }
+  const accepted = acceptedSchema.parse(await response.json());
+  if (!options.wait)
+    return report(accepted, options, ({ id }) => [`Accepted. Follow it with: rouse show ${id}`]);
+
+  const event = await pollUntil(() => client.get(`/event/${accepted.id}`, eventSchema), isAtRest);
+  await reportEvent(client, event, options);
+  if (event.state === 'failed') process.exitCode = 1;
+}
+
+/** It has ended, or nothing more will happen until a person acts. */
+function isAtRest({ state, tasks }: EventView): boolean {
+  if (!ACTIVE_EVENT_STATES.includes(state)) return true;
+  const isMoving = tasks.some(
+    (task) =>
+      task.state === 'pending' ||
+      task.state === 'dispatched' ||
+      task.actions.some((action) => action.state === 'pending' || action.state === 'sending'),
+  );
+  const needsPerson = tasks.some(
+    (task) => task.state === 'held' || task.actions.some((action) => action.state === 'blocked'),
+  );
+  return needsPerson && !isMoving;
+}

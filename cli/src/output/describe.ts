@@ -1,0 +1,79 @@
+import type { ActionView, EventView, ListedTaskView, TaskView } from '@rouse/console/schemas';
+import type { Verdict } from '@rouse/core';
+import { z } from 'zod';
+import { counted, indented } from './print.ts';
+
+/** An event's path: what came, what each rule said, and what each task did and wrote back. */
+export function describeEvent(event: EventView, tasks: ListedTaskView[]): string[] {
+  const facts = [
+    `${event.source} ${event.type}, by ${event.actor || 'nobody'}, on ${event.subject || 'nothing'}`,
+    event.summary,
+    `received ${event.created_at}`,
+    event.replay_of && `a replay of ${event.replay_of}`,
+    event.root_event_id && `link ${event.depth} of the chain that began with ${event.root_event_id}`,
+    event.reason,
+  ];
+  return [
+    `Event ${event.id}: ${event.state}`,
+    ...indented(present(facts)),
+    ...section('Rules', event.verdicts.map(describeVerdict)),
+    ...tasks.flatMap((task) => ['', ...describeTask(task)]),
+  ];
+}
+
+export function describeVerdict({ rule, matched, reason }: Verdict): string {
+  return `${matched ? '✓' : '✗'} ${rule}: ${reason}`;
+}
+
+export function describeTaskInFull(task: TaskView): string[] {
+  const output = task.result?.output;
+  return [
+    ...describeTask(task),
+    ...section('Prompt', [task.prompt]),
+    ...section('Output', typeof output === 'string' && output !== '' ? [output] : []),
+  ];
+}
+
+function describeTask(task: ListedTaskView): string[] {
+  const run = [
+    `worker ${task.worker_name}`,
+    `rule ${task.rule}`,
+    task.attempts > 0 && counted(task.attempts, 'attempt'),
+    task.exit_code !== null && `exit code ${task.exit_code}`,
+  ];
+  const usage = [
+    task.model,
+    task.input_tokens !== null && `${task.input_tokens} tokens in`,
+    task.output_tokens !== null && `${task.output_tokens} out`,
+    task.cost_usd !== null && `$${task.cost_usd.toFixed(4)}`,
+  ];
+  const facts = [present(run).join(', '), present(usage).join(', '), task.reason];
+  return [
+    `Task ${task.id}: ${task.state}`,
+    ...indented([...present(facts), ...task.actions.flatMap(describeAction)]),
+  ];
+}
+
+const contentSchema = z
+  .object({
+    body: z.string(),
+    state: z.string(),
+    description: z.string(),
+    labels: z.array(z.string()),
+    diff: z.string(),
+  })
+  .partial();
+
+function describeAction({ kind, state, reason, url, content }: ActionView): string[] {
+  const { body, diff, labels, ...status } = contentSchema.parse(content ?? {});
+  const text = body ?? diff ?? labels?.join(', ') ?? present([status.state, status.description]).join(': ');
+  return [`→ ${kind}: ${present([state, url, reason]).join(', ')}`, ...(text ? indented(text, '  │ ') : [])];
+}
+
+export function section(title: string, lines: string[]): string[] {
+  return lines.length > 0 ? ['', title, ...indented(lines)] : [];
+}
+
+function present(parts: (string | false | null | undefined)[]): string[] {
+  return parts.filter((part): part is string => typeof part === 'string' && part !== '');
+}

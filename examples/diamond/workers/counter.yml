@@ -1,0 +1,2 @@
+name: counter
+command: [node, steps.mjs, count]

@@ -1,0 +1,2 @@
+name: ranker
+command: [node, steps.mjs, rank]

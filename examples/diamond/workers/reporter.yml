@@ -1,0 +1,2 @@
+name: reporter
+command: [node, steps.mjs, report]

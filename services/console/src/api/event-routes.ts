@@ -1,0 +1,63 @@
+import { createRoute } from '@hono/zod-openapi';
+import { EVENT_STATES } from '@rouse/core';
+import type { ServiceContext } from '@rouse/runtime';
+import { findEvent, listEvents, replayEvent, tasksOfEvents } from '@rouse/store';
+import { z } from 'zod';
+import { type Api, CONFLICT, filter, found, idParam, json, listQuery, NOT_FOUND } from './route-parts.ts';
+import { type EventView, eventSchema, listedEventSchema } from './schemas.ts';
+import { eventView, listedEventView } from './views.ts';
+
+const list = createRoute({
+  method: 'get',
+  path: '/events',
+  summary: 'List events, newest first',
+  request: {
+    query: listQuery.extend({
+      state: filter(z.enum(EVENT_STATES)),
+      type: filter(z.string()),
+      search: filter(z.string().max(200)).describe(
+        'Text in the type, actor, subject, summary or delivery id.',
+      ),
+      root: filter(z.guid()).describe('Only the chain that this event began.'),
+    }),
+  },
+  responses: { 200: json(z.array(listedEventSchema), 'The events.') },
+});
+
+const show = createRoute({
+  method: 'get',
+  path: '/event/{id}',
+  summary: "Show an event, with each rule's verdict",
+  request: { params: idParam },
+  responses: { 200: json(eventSchema, 'The event.'), ...NOT_FOUND },
+});
+
+const replay = createRoute({
+  method: 'post',
+  path: '/event/{id}/replay',
+  summary: "Make a new event with the same content, for today's rules",
+  request: { params: idParam },
+  responses: { 202: json(eventSchema, 'The new event.'), ...NOT_FOUND, ...CONFLICT },
+});
+
+export function addEventRoutes(api: Api, { db, queues }: ServiceContext): void {
+  async function viewOf(id: string): Promise<EventView> {
+    return eventView(found(await findEvent(db, id), 'event', id), await tasksOfEvents(db, [id]));
+  }
+
+  api.openapi(list, async (c) => {
+    const events = await listEvents(db, c.req.valid('query'));
+    const ids = events.map(({ id }) => id);
+    const tasks = await tasksOfEvents(db, ids);
+    const views = events.map((event) => listedEventView(event, tasks));
+    return c.json(views, 200);
+  });
+
+  api.openapi(show, async (c) => c.json(await viewOf(c.req.valid('param').id), 200));
+
+  api.openapi(replay, async (c) => {
+    const id = await replayEvent(db, c.req.valid('param').id);
+    queues.send('match', [id]);
+    return c.json(await viewOf(id), 202);
+  });
+}

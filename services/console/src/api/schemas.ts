@@ -1,0 +1,170 @@
+import { ACTION_STATES, EVENT_STATES, TASK_STATES } from '@rouse/core';
+import { z } from 'zod';
+
+const time = z.iso.datetime();
+const words = z.string().nullable();
+const anyObject = z.record(z.string(), z.unknown());
+
+export const errorSchema = z.object({ error: z.string() }).meta({ id: 'Error' });
+
+export const actionSchema = z
+  .object({
+    id: z.uuid(),
+    kind: z.enum(['comment', 'status', 'add_labels', 'remove_labels', 'commit']),
+    platform: z.string(),
+    state: z.enum(ACTION_STATES),
+    reason: words,
+    url: words,
+    attempts: z.int(),
+    content: anyObject.optional().describe('What is posted. Lists omit it.'),
+    created_at: time,
+    updated_at: time,
+  })
+  .meta({ id: 'Action' });
+
+export const attemptSchema = z
+  .object({
+    number: z.int(),
+    outcome: z.enum([...TASK_STATES, 'lost']).nullable(),
+    reason: words,
+    started_at: time,
+    ended_at: time.nullable(),
+  })
+  .meta({ id: 'Attempt' });
+
+export const listedTaskSchema = z
+  .object({
+    id: z.uuid(),
+    event_id: z.uuid(),
+    worker_name: z.string(),
+    rule: z.string(),
+    state: z.enum(TASK_STATES),
+    reason: words,
+    error: words,
+    exit_code: z.int().nullable(),
+    attempts: z.int(),
+    history: z.array(attemptSchema),
+    actions: z.array(actionSchema),
+    model: words,
+    input_tokens: z.number().nullable(),
+    output_tokens: z.number().nullable(),
+    cost_usd: z.number().nullable().describe('Of all its attempts, as far as the worker reported it.'),
+    created_at: time,
+    started_at: time.nullable(),
+    ended_at: time.nullable(),
+    updated_at: time,
+  })
+  .meta({ id: 'ListedTask' });
+
+export const taskSchema = listedTaskSchema
+  .extend({ prompt: z.string(), result: anyObject.nullable() })
+  .meta({ id: 'Task' });
+
+export const verdictSchema = z
+  .object({
+    rule: z.string(),
+    workers: z.array(z.string()),
+    matched: z.boolean(),
+    reason: z.string(),
+    failed: z.object({ field: z.string(), expected: z.string(), actual: words }).optional(),
+  })
+  .meta({ id: 'Verdict' });
+
+export const listedEventSchema = z
+  .object({
+    id: z.uuid(),
+    source: z.string(),
+    type: z.string(),
+    actor: z.string(),
+    subject: z.string(),
+    summary: z.string(),
+    attrs: anyObject
+      .nullable()
+      .describe('In lists: without hydrated attrs, and null where the rest are large.'),
+    delivery_id: words,
+    dedup_key: words,
+    state: z.enum(EVENT_STATES),
+    reason: words,
+    tasks: z.array(listedTaskSchema),
+    replay_of: z.uuid().nullable(),
+    parent_task_id: z.uuid().nullable(),
+    root_event_id: z.uuid().nullable(),
+    depth: z.int(),
+    created_at: time,
+    updated_at: time,
+  })
+  .meta({ id: 'ListedEvent' });
+
+export const eventSchema = listedEventSchema
+  .extend({ attrs: anyObject, verdicts: z.array(verdictSchema), matched_at: time.nullable() })
+  .meta({ id: 'Event' });
+
+export const workerSchema = z
+  .object({
+    name: z.string(),
+    runs: z.enum(['agent', 'command', 'endpoint', 'image']),
+    agent: words,
+    image: words,
+    rules: z.array(z.string()),
+    max_concurrent: z.int(),
+    running: z.int(),
+    pending: z.int(),
+    held: z.int(),
+    wait_reason: words,
+    budget: z.object({ tasks_per_hour: z.number().nullable(), usd_per_day: z.number().nullable() }),
+    started_last_hour: z.int(),
+    spent_last_day_usd: z.number(),
+  })
+  .meta({ id: 'Worker' });
+
+const backlog = z.object({ size: z.int(), oldest_seconds: z.number() });
+
+export const overviewSchema = z
+  .object({
+    minutes: z
+      .array(z.object({ at: time, completed: z.int(), failed: z.int(), skipped: z.int(), active: z.int() }))
+      .describe('The events that arrived in each of the last 60 minutes, by their state now.'),
+    backlog: z.object({ match: backlog, dispatch: backlog, respond: backlog }),
+    failed_last_day: z.int(),
+    blocked_actions: z.int(),
+    schedules: z.array(z.object({ name: z.string(), when: z.string(), next_at: time.nullable() })),
+    problems: z.array(
+      z.object({
+        severity: z.enum(['error', 'warning']),
+        file: z.string(),
+        line: z.int().optional(),
+        message: z.string(),
+      }),
+    ),
+  })
+  .meta({ id: 'Overview' });
+
+export const refusalSchema = z
+  .object({ source: z.string(), kind: z.string(), count: z.int(), last_reason: z.string(), last_at: time })
+  .meta({ id: 'Refusal' });
+
+export const pipelineSchema = z
+  .object({
+    nodes: z.array(
+      z.object({
+        id: z.string(),
+        kind: z.enum(['source', 'rule', 'worker']),
+        name: z.string(),
+        detail: z.string(),
+        warning: z.string().optional(),
+      }),
+    ),
+    edges: z.array(z.object({ from: z.string(), to: z.string(), chain: z.boolean() })),
+  })
+  .meta({ id: 'Pipeline' });
+
+export type OverviewView = z.infer<typeof overviewSchema>;
+export type RefusalView = z.infer<typeof refusalSchema>;
+export type PipelineView = z.infer<typeof pipelineSchema>;
+export type VerdictView = z.infer<typeof verdictSchema>;
+export type ActionView = z.infer<typeof actionSchema>;
+export type ListedTaskView = z.infer<typeof listedTaskSchema>;
+export type TaskView = z.infer<typeof taskSchema>;
+export type ListedEventView = z.infer<typeof listedEventSchema>;
+export type EventView = z.infer<typeof eventSchema>;
+export type WorkerView = z.infer<typeof workerSchema>;

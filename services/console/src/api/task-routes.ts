@@ -1,0 +1,113 @@
+import { createRoute } from '@hono/zod-openapi';
+import { TASK_STATES } from '@rouse/core';
+import type { ServiceContext } from '@rouse/runtime';
+import {
+  findTask,
+  listTasks,
+  NotFoundError,
+  operateTask,
+  readLog,
+  submitTask,
+  TASK_OPERATIONS,
+  type TaskOperation,
+} from '@rouse/store';
+import { z } from 'zod';
+import { type Api, CONFLICT, filter, found, idParam, json, listQuery, NOT_FOUND } from './route-parts.ts';
+import { listedTaskSchema, type TaskView, taskSchema } from './schemas.ts';
+import { listedTaskView, taskView } from './views.ts';
+
+const list = createRoute({
+  method: 'get',
+  path: '/tasks',
+  summary: 'List tasks, newest first',
+  request: { query: listQuery.extend({ state: filter(z.enum(TASK_STATES)) }) },
+  responses: { 200: json(z.array(listedTaskSchema), 'The tasks, without prompts and results.') },
+});
+
+const show = createRoute({
+  method: 'get',
+  path: '/task/{id}',
+  summary: 'Show a task, with its prompt, result and write-back',
+  request: { params: idParam },
+  responses: { 200: json(taskSchema, 'The task.'), ...NOT_FOUND },
+});
+
+const logs = createRoute({
+  method: 'get',
+  path: '/task/{id}/logs',
+  summary: "Read a task's log",
+  request: { params: idParam, query: z.object({ after: z.coerce.number().int().min(0).default(0) }) },
+  responses: {
+    200: {
+      description: 'The log. To follow it, send X-Log-Cursor back as `after` until X-Task-State has ended.',
+      content: { 'text/plain': { schema: z.string() } },
+    },
+    ...NOT_FOUND,
+  },
+});
+
+const submission = z.object({ worker: z.string(), prompt: z.string().min(1) });
+
+const submit = createRoute({
+  method: 'post',
+  path: '/task',
+  summary: 'Give a worker a prompt',
+  request: {
+    body: { ...json(submission, 'The prompt is taken as it is, not as a template.'), required: true },
+  },
+  responses: { 202: json(taskSchema, 'The new task.'), ...NOT_FOUND },
+});
+
+const SUMMARIES: Record<TaskOperation, string> = {
+  approve: 'Let a held task run',
+  reject: 'Cancel a held task',
+  cancel: 'Stop a task, and what it has yet to write back',
+  retry: 'Run a task again; or if it completed, what is left of its write-back',
+};
+
+export function addTaskRoutes(api: Api, { db, queues, config, log }: ServiceContext): void {
+  async function viewOf(id: string): Promise<TaskView> {
+    return taskView(found(await findTask(db, id), 'task', id));
+  }
+
+  api.openapi(list, async (c) =>
+    c.json((await listTasks(db, c.req.valid('query'))).map(listedTaskView), 200),
+  );
+
+  api.openapi(show, async (c) => c.json(await viewOf(c.req.valid('param').id), 200));
+
+  api.openapi(logs, async (c) => {
+    const { id } = c.req.valid('param');
+    const { text, cursor, state } = found(await readLog(db, id, c.req.valid('query').after), 'task', id);
+    return c.text(text, 200, { 'X-Log-Cursor': String(cursor), 'X-Task-State': state });
+  });
+
+  api.openapi(submit, async (c) => {
+    const { worker: name, prompt } = c.req.valid('json');
+    const { workers } = config.current();
+    const worker = workers.get(name);
+    if (!worker)
+      throw new NotFoundError(`There is no worker "${name}". There are: ${[...workers.keys()].join(', ')}.`);
+    const id = await submitTask(db, worker, prompt);
+    queues.send('dispatch', [name]);
+    return c.json(await viewOf(id), 202);
+  });
+
+  for (const operation of TASK_OPERATIONS) {
+    const route = createRoute({
+      method: 'post',
+      path: `/task/{id}/${operation}`,
+      summary: SUMMARIES[operation],
+      request: { params: idParam },
+      responses: { 200: json(taskSchema, 'The task.'), ...NOT_FOUND, ...CONFLICT },
+    });
+    api.openapi(route, async (c) => {
+      const { id } = c.req.valid('param');
+      const { workerName } = await operateTask(db, id, operation);
+      log.info({ task: id, operation }, 'an operator acted');
+      queues.send('dispatch', [workerName]);
+      queues.send('respond', [id]);
+      return c.json(await viewOf(id), 200);
+    });
+  }
+}

@@ -1,0 +1,58 @@
+import { keepPreviousData, type UseQueryResult, useQuery } from '@tanstack/react-query';
+import type {
+  EventView,
+  ListedEventView,
+  ListedTaskView,
+  OverviewView,
+  PipelineView,
+  RefusalView,
+  TaskView,
+  WorkerView,
+} from '../../src/api/schemas.ts';
+import { storedKey, storeKey } from './api-key.ts';
+
+/** Paths are relative, so that the console works under a prefix. */
+export async function request(path: string, method = 'GET', key = storedKey()): Promise<Response> {
+  const response = await fetch(path, { method, headers: { Authorization: `Bearer ${key}` } }).catch(() => {
+    throw new Error('Rouse cannot be reached. Is it running?');
+  });
+  if (response.ok) return response;
+  if (response.status === 401) storeKey(null);
+  const answer: { error?: string } = await response.json().catch(() => ({}));
+  throw new Error(answer.error ?? `Rouse answered ${response.status}.`);
+}
+
+export async function getJson<T>(path: string): Promise<T> {
+  return (await request(path)).json();
+}
+
+function useJson<T>(path: string, refetchInterval = 2000): UseQueryResult<T> {
+  return useQuery({ queryKey: [path], queryFn: () => getJson<T>(path), refetchInterval });
+}
+
+export const useOverview = (): UseQueryResult<OverviewView> => useJson('overview', 5000);
+export const useWorkers = (): UseQueryResult<WorkerView[]> => useJson('workers', 3000);
+export const usePipeline = (): UseQueryResult<PipelineView> => useJson('pipeline', 10_000);
+export const useRefusals = (): UseQueryResult<RefusalView[]> => useJson('refusals');
+export const useHeldTasks = (limit: number): UseQueryResult<ListedTaskView[]> =>
+  useJson(`tasks?state=held&limit=${limit}`);
+export const useEvent = (id: string): UseQueryResult<EventView> => useJson(`event/${encodeURIComponent(id)}`);
+
+export function useEvents(query: URLSearchParams): UseQueryResult<ListedEventView[]> {
+  const path = `events?${query}`;
+  return useQuery({
+    queryKey: [path],
+    queryFn: () => getJson<ListedEventView[]>(path),
+    placeholderData: keepPreviousData,
+  });
+}
+
+/** A task in full can be megabytes, so it is fetched again only when its summary has changed. */
+export function useTask({ id, updated_at, actions }: ListedTaskView): UseQueryResult<TaskView> {
+  return useQuery({
+    queryKey: ['task', id, updated_at, actions.map((action) => action.updated_at)],
+    queryFn: () => getJson<TaskView>(`task/${id}`),
+    placeholderData: keepPreviousData,
+    refetchInterval: ({ state }) => (state.error ? 2000 : false),
+  });
+}

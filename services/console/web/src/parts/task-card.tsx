@@ -1,0 +1,99 @@
+import type { ReactNode } from 'react';
+import type { ActionView, ListedTaskView, TaskView } from '../../../src/api/schemas.ts';
+import { useTask } from '../api.ts';
+import { formatCount, formatMoney, formatSpan, inWords } from '../format.ts';
+import { Card, Fold, OutsideLink, State, Text, TONES } from './basics.tsx';
+import { Loaded } from './notices.tsx';
+import { TaskButtons } from './operations.tsx';
+import { TaskLog } from './task-log.tsx';
+
+export function TaskCard({ task }: { task: ListedTaskView }): ReactNode {
+  const query = useTask(task);
+  const title = (
+    <>
+      {task.worker_name} <State state={task.state} />
+    </>
+  );
+  return (
+    <Card title={title} aside={<TaskButtons task={task} />}>
+      <div className="padded">
+        <p className="muted">{factsOf(task).join(' · ')}</p>
+        {task.reason && <p className={`notice ${TONES[task.state]}`}>{task.reason}</p>}
+      </div>
+      <Loaded query={query}>{(full) => <Texts task={task} full={full} />}</Loaded>
+    </Card>
+  );
+}
+
+function factsOf(task: ListedTaskView): string[] {
+  const { started_at, ended_at } = task;
+  const facts = [
+    `rule ${task.rule}`,
+    started_at && ended_at && `ran ${formatSpan(Date.parse(ended_at) - Date.parse(started_at))}`,
+    task.attempts > 1 && `${task.attempts} attempts`,
+    task.model,
+    task.input_tokens !== null &&
+      `${formatCount(task.input_tokens)} tokens in, ${formatCount(task.output_tokens ?? 0)} out`,
+    task.cost_usd !== null && formatMoney(task.cost_usd),
+  ];
+  return facts.filter((fact) => typeof fact === 'string');
+}
+
+function Texts({
+  task,
+  full: { prompt, result, actions },
+}: {
+  task: ListedTaskView;
+  full: TaskView;
+}): ReactNode {
+  const { output, ...fields } = result ?? {};
+  return (
+    <>
+      <Fold title="Prompt" open={task.attempts === 0}>
+        <Text>{prompt}</Text>
+      </Fold>
+      {task.attempts > 0 && (
+        <Fold title={task.state === 'dispatched' ? 'Log (live)' : 'Log'} open={task.state !== 'completed'}>
+          <TaskLog task={task} />
+        </Fold>
+      )}
+      {result && (
+        <Fold title="Result" open={actions.length === 0}>
+          {typeof output === 'string' && <Text>{output || 'No output.'}</Text>}
+          {Object.keys(fields).length > 0 && <Text>{JSON.stringify(fields, null, 2)}</Text>}
+        </Fold>
+      )}
+      {actions.length > 0 && (
+        <Fold title="Write-back" open>
+          <ul className="rows">
+            {actions.map((action) => (
+              <Action key={action.id} action={action} />
+            ))}
+          </ul>
+        </Fold>
+      )}
+    </>
+  );
+}
+
+function Action({
+  action: { kind, state, reason, url, platform, attempts, content = {} },
+}: {
+  action: ActionView;
+}): ReactNode {
+  const text = content.body ?? content.diff;
+  const brief = Array.isArray(content.labels) ? content.labels : [content.state, content.description];
+  return (
+    <li>
+      <div className="line">
+        <State state={state} />
+        <strong>{inWords(kind)}</strong>
+        <span>{brief.filter(Boolean).join(', ')}</span>
+        {attempts > 1 && <span className="muted">{attempts} attempts</span>}
+        <OutsideLink url={url}>See it on {platform}</OutsideLink>
+      </div>
+      {reason && <p className={`because ${TONES[state]}`}>{reason}</p>}
+      {typeof text === 'string' && <Text>{text}</Text>}
+    </li>
+  );
+}

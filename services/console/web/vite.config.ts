@@ -1,0 +1,13 @@
+import { defineConfig } from 'vite';
+
+export default defineConfig({
+  // Relative URLs let the page live under any path prefix. Nothing is inlined, since the CSP allows only files.
+  base: './',
+  build: {
+    outDir: '../public',
+    emptyOutDir: true,
+    assetsInlineLimit: 0,
+    // React libraries carry "use client", which means nothing without server rendering.
+    rolldownOptions: { checks: { moduleLevelDirective: false } },
+  },
+});
