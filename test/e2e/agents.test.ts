@@ -22,8 +22,8 @@ const readExample = (path: string) => readFile(examplePath(path), 'utf8');
 
 /** Just under the 500 KB at which a diff is cut, with what a CLI might take for a mention or a command. */
 function largeDiff() {
-  const lines = Array.from({ length: 10_000 }, (_, n) => `+/** @param ${n} é 🦀 $(id) */`.padEnd(45, '.'));
-  const header = ['diff --git a/big.js b/big.js', '--- /dev/null', '+++ b/big.js', '@@ -0,0 +1,10000 @@'];
+  const lines = Array.from({ length: 10_200 }, (_, n) => `+/** @param ${n} é 🦀 $(id) */`.padEnd(45, '.'));
+  const header = ['diff --git a/big.js b/big.js', '--- /dev/null', '+++ b/big.js', '@@ -0,0 +1,10200 @@'];
   return [...header, ...lines].join('\n');
 }
 

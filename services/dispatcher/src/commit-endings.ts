@@ -1,4 +1,4 @@
-import { COMPLETION_TYPE, CUE_SOURCE, createBatcher, messageOf } from '@rouse/core';
+import { createBatcher, messageOf } from '@rouse/core';
 import { type Configuration, persist, type ServiceContext } from '@rouse/runtime';
 import {
   type AttemptEnd,
@@ -15,7 +15,7 @@ import {
   settleEvents,
   withdrawClosingActions,
 } from '@rouse/store';
-import { completionEvent } from './completion-event.ts';
+import { completionEvent, isFollowed } from './completion-event.ts';
 import { createEndingMetrics } from './metrics.ts';
 import { planWriteBack } from './plan-write-back.ts';
 
@@ -94,9 +94,8 @@ async function applyEndings(
   );
   await planActions(tx, actions);
 
-  // Where no rule listens, a completion would only double the number of events.
-  const isListenedFor = rules.rulesFor({ source: CUE_SOURCE, type: COMPLETION_TYPE }).length > 0;
-  const completions = isListenedFor ? final.flatMap(({ task, end }) => completionEvent(task, end) ?? []) : [];
+  const followed = final.filter(({ task }) => isFollowed(task.workerName, rules));
+  const completions = followed.flatMap(({ task, end }) => completionEvent(task, end) ?? []);
   const completionIds = insertedIds(await insertEvents(tx, completions));
 
   await settleEvents(

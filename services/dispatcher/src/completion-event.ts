@@ -1,5 +1,14 @@
 import { COMPLETION_TYPE, CUE_SOURCE, completionAttrs } from '@rouse/core';
+import type { RuleIndex } from '@rouse/rules';
 import type { AttemptEnd, LoadedTask, NewEvent } from '@rouse/store';
+
+/** Where no rule follows a worker, its completions would only bury the events that matter. */
+export function isFollowed(workerName: string, rules: RuleIndex): boolean {
+  return rules.rulesFor({ source: CUE_SOURCE, type: COMPLETION_TYPE }).some(({ rule }) => {
+    const trigger = rule.subscription?.trigger;
+    return trigger?.kind !== 'completion' || trigger.workers.includes(workerName);
+  });
+}
 
 /** The `agent.completed` event of a task that has ended. A cancelled one, or one to be tried again, has none. */
 export function completionEvent(

@@ -23,6 +23,7 @@ export function parse(source: string): Tree {
   const calls: { name: string; line: number }[] = [];
 
   function readList(context: Context): List {
+    if (context.depth > MAX_NESTING) throw new Error(`blocks nest more than ${MAX_NESTING} deep`);
     const nodes: Node[] = [];
     for (let piece = pieces.next().value; piece !== undefined; piece = pieces.next().value) {
       if (typeof piece === 'string') nodes.push({ kind: 'text', text: piece });
@@ -56,7 +57,6 @@ export function parse(source: string): Tree {
   }
 
   function readBranch(kind: Branch['kind'], { tokens, line }: Action, outer: Context): Branch {
-    if (outer.depth >= MAX_NESTING) throw new Error(`blocks nest more than ${MAX_NESTING} deep`);
     const context = { ...outer, scope: [...outer.scope], depth: outer.depth + 1 };
     const pipeline = parsePipeline(tokens, line, context.scope, kind === 'range' ? 2 : 1);
     const { nodes: body, stop } = readList({
@@ -83,7 +83,6 @@ export function parse(source: string): Tree {
     context: Context,
   ): Node[] {
     if (quoted?.kind !== 'string') throw new Error(`{{${keyword}}} needs a name in quotes`);
-    if (context.depth >= MAX_NESTING) throw new Error(`blocks nest more than ${MAX_NESTING} deep`);
     if (keyword === 'define' && (context.depth > 0 || tokens.length > 0)) {
       throw new Error('{{define}} takes only a name, and cannot be inside another block');
     }

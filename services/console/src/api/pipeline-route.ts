@@ -54,7 +54,7 @@ function sourceNode(name: string, isServed: boolean): Node {
 
 function ruleNode(rule: Rule): Node {
   const joined = workersBefore(rule)?.length ?? 0;
-  const detail = joined > 1 ? `when all ${joined} complete` : rule.on.join(', ');
+  const detail = joined > 1 ? `joins ${joined} workers` : rule.on.join(', ');
   return { id: `rule:${rule.name}`, kind: 'rule', name: rule.name, detail };
 }
 

@@ -11,7 +11,7 @@ export function keepSchedule(name: string, schedule: Schedule, context: RoutineC
     nextAfter: scheduledTimes({ ...schedule, times: [written] }),
   }));
 
-  // When the clocks go forward, 02:30 and 03:30 are the same instant, and both fire.
+  // When the clocks go forward, 02:30 and 03:00 are the same instant, and both fire.
   function eventsAt(time: number) {
     const due = timesOfDay.filter(({ nextAfter }) => nextAfter(time - 1) === time);
     return due.map(({ written }) =>

@@ -1,5 +1,5 @@
 import { Graph, layout } from '@dagrejs/dagre';
-import { type ReactNode, useMemo } from 'react';
+import { type ReactNode, useCallback, useMemo, useState } from 'react';
 import type { PipelineView } from '../../../src/api/schemas.ts';
 import { eventsLink } from '../route.ts';
 
@@ -8,14 +8,22 @@ interface Point {
   y: number;
 }
 
-const BOX = { width: 168, height: 52 };
+const BOX = { width: 156, height: 52 };
 const MARGIN = 24;
+
+/** A wide graph shrinks to fit, until its text would be too small; then it scrolls. */
+const LEAST_ZOOM = 0.75;
 
 export function PipelineGraph({ pipeline }: { pipeline: PipelineView }): ReactNode {
   const { size, nodes, edges } = useMemo(() => arrange(pipeline), [pipeline]);
+  const [room, setRoom] = useState(Number.POSITIVE_INFINITY);
+  const measure = useCallback((frame: HTMLElement | null) => {
+    if (frame) setRoom(frame.clientWidth);
+  }, []);
+  const zoom = Math.max(LEAST_ZOOM, Math.min(1, room / (size.width ?? 1)));
   return (
-    <div className="graph">
-      <div style={size}>
+    <div className="graph" ref={measure}>
+      <div style={{ ...size, zoom }}>
         <svg {...size} aria-hidden="true">
           <marker
             id="arrow"
@@ -56,7 +64,7 @@ export function PipelineGraph({ pipeline }: { pipeline: PipelineView }): ReactNo
 
 function arrange({ nodes, edges }: PipelineView) {
   const graph = new Graph();
-  graph.setGraph({ rankdir: 'LR', nodesep: 16, ranksep: 44, marginx: MARGIN, marginy: MARGIN });
+  graph.setGraph({ rankdir: 'LR', nodesep: 16, ranksep: 36, marginx: MARGIN, marginy: MARGIN });
   for (const { id } of nodes) graph.setNode(id, { ...BOX });
   for (const { from, to } of edges) graph.setEdge(from, to, {});
   layout(graph);

@@ -11,7 +11,7 @@ export function ThemeButton(): ReactNode {
   useLayoutEffect(() => {
     if (!chosen) return;
     localStorage.setItem(STORAGE_NAME, chosen);
-    document.documentElement.style.colorScheme = chosen;
+    document.documentElement.dataset.theme = chosen;
   }, [chosen]);
 
   return (

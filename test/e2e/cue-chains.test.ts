@@ -1,0 +1,343 @@
+import { describe, expect, test } from 'vitest';
+import { onTest, TEST_SOURCE } from '../support/api.ts';
+import { HOLD, startWorkers } from '../support/endpoint-worker.ts';
+import { startRouse } from '../support/rouse.ts';
+import { sleepUntil } from '../support/sleep-until.ts';
+
+const after = (source_session: string | string[], agent_id: string, more: object = {}) => ({
+  name: `after-${source_session}-${agent_id}`,
+  event: 'agent.completed',
+  source_session,
+  agent_id,
+  prompt: '{{CUE_SOURCE_OUTPUT}}',
+  ...more,
+});
+
+const cue = (subscriptions: object[], settings: object = {}) => ({
+  ...TEST_SOURCE,
+  'cue.yaml': { settings, subscriptions },
+});
+
+describe('a chain', () => {
+  test('passes on the output, status, exit code and rule, and each filter sees them', async () => {
+    const workers = await startWorkers();
+    const exitsAsTold = `const told = require('fs').readFileSync(0, 'utf8'); console.log('x'.repeat(6000) + 'end'); process.exitCode = Number(told)`;
+    const builder = {
+      name: 'builder',
+      command: [process.execPath, '-e', exitsAsTold],
+      ...onTest({ name: 'deploy-web' }),
+    };
+    const all =
+      '{{CUE_SOURCE_SESSION}} {{CUE_SOURCE_STATUS}} {{CUE_SOURCE_EXIT_CODE}} {{CUE_SOURCE_TRIGGERED_BY}} {{CUE_SOURCE_DURATION}}';
+    const rouse = await startRouse({
+      'workers/builder.yml': builder,
+      ...workers.files({ ship: {}, mend: {}, never: {} }),
+      ...cue([
+        after('builder', 'ship', {
+          filter: { 'source.status': 'completed', exitCode: 0, triggeredBy: 'deploy-*' },
+        }),
+        after('builder', 'mend', {
+          filter: { status: '!completed', 'source.exitCode': '>=2', durationMs: '>0' },
+          prompt: all,
+        }),
+        after('builder', 'never', { source_sub: 'another-rule' }),
+      ]),
+    });
+
+    const root = await rouse.emit({ text: '0' });
+    await rouse.emit({ text: '7' });
+
+    await rouse.allEnded(4);
+    expect(workers.callsTo('ship').map(({ prompt }) => prompt)).toEqual([`${'x'.repeat(4997)}end`]);
+    expect(workers.callsTo('mend').map(({ prompt }) => prompt)).toEqual([
+      expect.stringMatching(/^builder failed 7 deploy-web \d+$/),
+    ]);
+    expect(workers.callsTo('never')).toEqual([]);
+    expect((await rouse.events(`root=${root}`)).map(({ depth }) => depth)).toEqual([1, 0]);
+  });
+
+  test('that loops stops at depth 10, with a reason', async () => {
+    const workers = await startWorkers();
+    const rouse = await startRouse({
+      ...workers.files({ a: onTest(), b: {} }),
+      ...cue([after('a', 'b'), after('b', 'a')]),
+    });
+
+    await rouse.emit({ text: 'round' });
+
+    const events = await rouse.allEnded(11);
+    expect(workers.calls).toHaveLength(10);
+    expect(events.at(-1)).toMatchObject({
+      state: 'skipped',
+      depth: 10,
+      reason: expect.stringContaining('depth 10'),
+    });
+  });
+
+  test.each([
+    ['break', ['on-failed', 'on-timeout']],
+    ['continue', ['on-timeout']],
+  ])('sees a timed-out task as timeout; under %s these fire: %s', async (timeout_on_fail, fired) => {
+    const workers = await startWorkers(({ worker }) => (worker === 'slow' ? HOLD : {}));
+    const on = (status: string) =>
+      after('slow', 'next', { name: `on-${status}`, filter: { status }, prompt: '{{CUE_TRIGGER_NAME}}' });
+    const rouse = await startRouse({
+      ...workers.files({ slow: onTest(), next: { timeout: '1m' } }),
+      ...cue([on('failed'), on('timeout'), on('completed')], { timeout_minutes: 0.01, timeout_on_fail }),
+    });
+
+    await rouse.emit();
+
+    await rouse.allEnded(2);
+    expect(
+      workers
+        .callsTo('next')
+        .map(({ prompt }) => prompt)
+        .sort(),
+    ).toEqual(fired);
+  });
+
+  test('goes no further from a cancelled task', async () => {
+    const workers = await startWorkers(() => HOLD);
+    const rouse = await startRouse({ ...workers.files({ a: onTest(), b: {} }), ...cue([after('a', 'b')]) });
+    const task = await rouse.taskOf(await rouse.emit(), 'dispatched');
+    await rouse.post(`/task/${task.id}/cancel`);
+    expect(await rouse.allEnded(1)).toMatchObject([{ state: 'skipped' }]);
+  });
+});
+
+describe('fan-out and fan-in', () => {
+  const split = {
+    name: 'split',
+    event: 'agent.completed',
+    source_session: 'start',
+    fan_out: ['left', 'right'],
+    prompt: '{{CUE_SOURCE_OUTPUT}}',
+  };
+  const diamond = { start: onTest(), left: {}, right: {}, join: {} };
+
+  test('twenty overlapping passes through a diamond give twenty joins of their own outputs, with the matcher killed midway', async () => {
+    const workers = await startWorkers(({ worker, prompt }) =>
+      worker === 'left' || worker === 'right' ? HOLD : { output: prompt },
+    );
+    const wide = { max_concurrent: 20 };
+    const rouse = await startRouse(
+      {
+        ...workers.files({ ...diamond, left: wide, right: wide }),
+        ...cue(
+          [
+            split,
+            after(['left', 'right'], 'join', { prompt: '{{CUE_SOURCE_SESSION}}: {{CUE_SOURCE_OUTPUT}}' }),
+          ],
+          { queue_size: 50 },
+        ),
+      },
+      { args: ['--only', 'ingress,dispatcher,console'] },
+    );
+    const matcher = await rouse.spawn('matcher');
+    const passes = Array.from({ length: 20 }, (_, pass) => `pass ${pass}`);
+    await Promise.all(passes.map((text) => rouse.emit({ text })));
+    await workers.call(60);
+
+    // The sides finish in opposite orders, so that "the latest of each" would pair them all wrongly.
+    const order = workers
+      .callsTo('left')
+      .flatMap((call, index) => [call, workers.callsTo('right')[19 - index]]);
+    const finish = (calls: typeof order) =>
+      calls.map((call) => call.finish({ output: `${call.worker} ${call.prompt}` }));
+    finish(order.slice(0, 30));
+    await sleepUntil(() => workers.callsTo('join').length > 0, 'the first join');
+    await matcher.kill();
+    finish(order.slice(30));
+    await rouse.spawn('matcher');
+
+    await rouse.allEnded(20 * 5);
+    const joined = workers.callsTo('join').map(({ prompt }) => prompt);
+    expect(joined.sort()).toEqual(
+      passes.map((pass) => `left, right: left ${pass}\n---\nright ${pass}`).sort(),
+    );
+    expect(await rouse.sql('select * from join_arrivals')).toEqual([]);
+  });
+
+  test('each target has its own prompt if given one, and fails alone', async () => {
+    const workers = await startWorkers(({ worker }) => (worker === 'left' ? 500 : {}));
+    const rouse = await startRouse({
+      ...workers.files({ ...diamond, left: { attempts: 1 } }),
+      ...cue([{ ...split, fan_out_prompts: ['to {{AGENT_NAME}}', 'rightwards'] }]),
+    });
+    await rouse.emit();
+
+    const [, fanned] = await rouse.allEnded(2);
+    expect(fanned.tasks.map(({ worker_name, state }) => [worker_name, state])).toEqual([
+      ['left', 'failed'],
+      ['right', 'completed'],
+    ]);
+    expect(workers.prompts().slice(1).sort()).toEqual(['rightwards', 'to left']);
+  });
+
+  test('sources that start apart join on the latest of each that passes the filter, then start over', async () => {
+    const workers = await startWorkers();
+    const rouse = await startRouse({
+      ...workers.files(diamond),
+      ...cue([after(['left', 'right'], 'join', { filter: { sourceOutput: '!draft*' } })]),
+    });
+    const runs = [
+      ['left', 'old'],
+      ['left', 'new'],
+      ['left', 'draft'],
+      ['right', 'one'],
+    ];
+    for (const [index, [worker, prompt]] of runs.entries()) {
+      await rouse.post('/task', { worker, prompt });
+      if (worker === 'left') await rouse.allEnded(2 * (index + 1));
+    }
+    await rouse.allEnded(9);
+    await rouse.post('/task', { worker: 'right', prompt: 'two' });
+
+    const events = await rouse.allEnded(11);
+    expect(workers.callsTo('join').map(({ prompt }) => prompt)).toEqual(['new\n---\none']);
+    expect(events.at(-1)?.reason).toContain('waits for left');
+  });
+
+  test('with join_by: root, branches of unequal length join within their own pass', async () => {
+    const workers = await startWorkers(({ worker, prompt }) =>
+      worker === 'far' ? HOLD : { output: prompt },
+    );
+    const rouse = await startRouse({
+      ...workers.files({ ...diamond, far: { max_concurrent: 2 } }),
+      ...cue([split, after('right', 'far'), after(['left', 'far'], 'join', { join_by: 'root' })]),
+    });
+    await rouse.emit({ text: 'A' });
+    await rouse.emit({ text: 'B' });
+    await sleepUntil(() => workers.callsTo('far').length === 2, 'both passes to reach the far side');
+    for (const call of workers.callsTo('far')) call.finish({ output: call.prompt });
+
+    await rouse.allEnded(12);
+    expect(
+      workers
+        .callsTo('join')
+        .map(({ prompt }) => prompt)
+        .sort(),
+    ).toEqual(['A\n---\nA', 'B\n---\nB']);
+  });
+
+  test.each([
+    ['break', 'failed', []],
+    ['continue', 'completed', ['half']],
+  ])(
+    'a join that times out under %s ends %s, and a late arrival does not revive it',
+    async (onTimeout, state, prompts) => {
+      const workers = await startWorkers(({ worker, prompt }) =>
+        worker === 'right' ? HOLD : { output: prompt },
+      );
+      const join = after(['left', 'right'], 'join', {
+        name: 'both',
+        fan_in_timeout_minutes: 0.01,
+        fan_in_timeout_on_fail: onTimeout,
+      });
+      const rouse = await startRouse({ ...workers.files(diamond), ...cue([split, join]) });
+      await rouse.emit({ text: 'half' });
+
+      const { id } = await sleepUntil(
+        async () => (await rouse.events()).find(({ subject }) => subject === 'both'),
+        'the timeout',
+      );
+      const timedOut = await rouse.ended(id);
+      expect(timedOut).toMatchObject({ state, attrs: { timedOut: true, missing: 'right' } });
+      if (onTimeout === 'break')
+        expect(timedOut.reason).toBe('The join timed out after 600ms, waiting for right.');
+
+      workers.callsTo('right')[0].finish();
+      const events = await rouse.allEnded(5);
+      expect(events.find(({ actor }) => actor === 'right')?.reason).toContain('after its join had timed out');
+      expect(workers.callsTo('join').map(({ prompt }) => prompt)).toEqual(prompts);
+    },
+  );
+});
+
+describe("a subscription's tasks", () => {
+  test.each([
+    [{}, 1, 10],
+    [{ max_concurrent: 3, queue_size: 0 }, 3, 0],
+  ])('under %j, %i run, %i wait and the rest are dropped', async (settings, running, waiting) => {
+    const workers = await startWorkers(({ worker }) => (worker === 'busy' ? HOLD : {}));
+    const rouse = await startRouse({
+      ...workers.files({ start: onTest(), busy: {} }),
+      ...cue([after('start', 'busy')], settings),
+    });
+
+    for (let sent = 0; sent < 13; sent++) await rouse.emit();
+
+    await sleepUntil(async () => (await rouse.tasks('worker=busy')).length === 13, 'all thirteen tasks');
+    await sleepUntil(() => workers.callsTo('busy').length === running, 'the slots to fill');
+    expect(await rouse.tasks('worker=busy&state=pending')).toHaveLength(waiting);
+    expect(await rouse.tasks('state=dropped')).toHaveLength(13 - running - waiting);
+  });
+
+  test("run output_prompt on the first output, and pass on the second's", async () => {
+    const workers = await startWorkers(({ prompt }) => ({
+      output: `<${prompt}>`,
+      metadata: { cost_usd: 1 },
+    }));
+    const work = {
+      name: 'work',
+      event: 'app.startup',
+      agent_id: 'a',
+      prompt_file: 'prompts/work.md',
+      output_prompt_file: 'prompts/sum.md',
+    };
+    const rouse = await startRouse({
+      ...workers.files({ a: {}, b: {} }),
+      ...cue([work, after('a', 'b')]),
+      'prompts/work.md': 'work on {{GIT_BRANCH}}',
+      'prompts/sum.md': 'sum up {{CUE_TRIGGER_NAME}}',
+      '.git/HEAD': 'ref: refs/heads/topic/one\n',
+    });
+
+    const [{ tasks }] = await rouse.allEnded(2);
+
+    const second = 'sum up work\n\n---\n\nOutput of the first run:\n\n<work on topic/one>';
+    expect(workers.prompts()).toEqual(['work on topic/one', second, `<${second}>`]);
+    expect(tasks).toMatchObject([{ attempts: 1, cost_usd: 2 }]);
+  });
+
+  test('keep the first output if output_prompt fails', async () => {
+    const workers = await startWorkers(({ prompt }) => (prompt === 'work' ? { output: 'done' } : 500));
+    const work = { name: 'work', event: 'app.startup', prompt: 'work', output_prompt: 'sum up' };
+    const rouse = await startRouse({ ...workers.files({ a: {} }), ...cue([work]) });
+
+    const [{ id }] = await rouse.allEnded(1);
+
+    expect(await rouse.taskOf(id, 'completed')).toMatchObject({
+      result: { output: 'done' },
+      error: expect.stringContaining('output_prompt failed'),
+    });
+  });
+
+  test("with action: command get variables as data, never as code, from the worker's own Cue file", async () => {
+    const workers = await startWorkers();
+    const shell = `printf '%s|' {{CUE_SOURCE_OUTPUT}} "{{CUE_SOURCE_OUTPUT}}"; ls pwned 2>/dev/null || true`;
+    const echo = {
+      name: 'echo',
+      event: 'agent.completed',
+      source_session: 'start',
+      action: 'command',
+      command: { mode: 'shell', shell },
+    };
+    const rouse = await startRouse({
+      ...TEST_SOURCE,
+      ...workers.files({ start: onTest() }),
+      'workers/shell.yml': { name: 'shell', command: ['false'], cue: 'shell.cue.yaml' },
+      'shell.cue.yaml': { subscriptions: [echo] },
+    });
+    const text = `$(touch pwned) "; touch pwned; ' \`touch pwned\``;
+
+    await rouse.emit({ text });
+
+    const [, { id }] = await rouse.allEnded(2);
+    expect(await rouse.taskOf(id, 'completed')).toMatchObject({
+      worker_name: 'shell',
+      result: { output: `${text}|${text}|` },
+    });
+  });
+});

@@ -1,0 +1,134 @@
+import { describe, expect, test } from 'vitest';
+import { onTest, TEST_SOURCE } from '../support/api.ts';
+import { HOLD, startWorkers } from '../support/endpoint-worker.ts';
+import { SERVICES, startRouse } from '../support/rouse.ts';
+import { sleepUntil } from '../support/sleep-until.ts';
+
+describe('starting', () => {
+  test('replicas that start at once on an empty database migrate it once', async () => {
+    const rouse = await startRouse(TEST_SOURCE, { services: [...SERVICES] });
+
+    const rows = await rouse.sql('select hash, count(*)::int from drizzle.rouse_migrations group by hash');
+    expect(new Set(rows.map(({ count }) => count))).toEqual(new Set([1]));
+    for (const { name, url, lines } of rouse.processes) {
+      expect((await fetch(`${url}/ready`)).status, name).toBe(200);
+      expect(await (await fetch(`${url}/metrics`)).text()).toContain(`rouse_service_up{service="${name}"} 1`);
+      expect(lines().at(0)).toMatchObject({
+        level: expect.any(String),
+        time: expect.any(String),
+        msg: expect.any(String),
+      });
+    }
+  });
+
+  test('events left in received go on, or fail if their source is gone', async () => {
+    const workers = await startWorkers();
+    const sources = (...names: string[]) => ({
+      'rouse.yaml': { sources: names.map((name) => ({ name, type_header: 'X-Event-Type' })) },
+    });
+    const rouse = await startRouse(
+      { ...sources('test', 'gone'), ...workers.files({ w: onTest() }) },
+      { args: ['--only', 'ingress,console'] },
+    );
+    const kept = await rouse.emit({ text: 'kept' });
+    const orphan = await rouse.deliver('gone', { body: '{}', headers: { 'X-API-Key': rouse.key } });
+    expect((await rouse.event(kept)).state).toBe('received');
+
+    await rouse.processes[0].kill();
+    await rouse.write(sources('test'));
+    await rouse.spawn('serve');
+
+    expect((await rouse.ended(kept)).state).toBe('completed');
+    expect(await rouse.ended(orphan)).toMatchObject({
+      state: 'failed',
+      reason: expect.stringContaining('"gone" is no longer'),
+    });
+  });
+
+  test('ended events are pruned after retention_days, and active ones never', async () => {
+    const workers = await startWorkers();
+    const rouse = await startRouse({ ...TEST_SOURCE, ...workers.files({ w: onTest({ auto: 'trusted' }) }) });
+    const age = (id: string, interval: string) =>
+      rouse.sql(
+        `update events set created_at = now() - interval '1 year', updated_at = now() - interval '${interval}' where id = '${id}'`,
+      );
+    const active = await rouse.taskOf(await rouse.emit(), 'held');
+    const recent = await rouse.ended(await rouse.emit({}, 'other'));
+    const old = await (await rouse.post('/task', { worker: 'w', prompt: 'old' })).json();
+    await rouse.ended(old.event_id);
+    await age(active.event_id, '1 year');
+    await age(recent.id, '6 days');
+    await age(old.event_id, '8 days');
+
+    await rouse.restart();
+
+    await sleepUntil(async () => (await rouse.request(`/task/${old.id}`)).status === 404, 'pruning');
+    expect((await rouse.events()).map(({ id }) => id)).toEqual([recent.id, active.event_id]);
+  });
+});
+
+describe('stopping', () => {
+  test('SIGTERM lets a running task finish and commits its result', async () => {
+    const workers = await startWorkers(() => HOLD);
+    const rouse = await startRouse({ ...TEST_SOURCE, ...workers.files({ w: onTest() }) });
+    const id = await rouse.emit();
+    const call = await workers.call(1);
+
+    const stopped = rouse.processes[0].stop();
+    await sleepUntil(() => rouse.output().includes('draining'), 'the drain to begin');
+    call.finish({ output: 'in time' });
+    expect(await stopped).toBe(0);
+
+    await rouse.spawn('serve');
+    expect(await rouse.taskOf(id, 'completed')).toMatchObject({ attempts: 1, result: { output: 'in time' } });
+  });
+
+  test.each([
+    ['outlasts the drain', 'stop', 'stopped'],
+    ['loses its dispatcher to kill -9', 'kill', 'died'],
+  ] as const)('a task that %s is retried as a recorded attempt', async (_, how, said) => {
+    const workers = await startWorkers(() => (workers.calls.length === 1 ? HOLD : {}));
+    const files = { ...TEST_SOURCE, ...workers.files({ w: onTest() }) };
+    const rouse = await startRouse(files, { env: { ROUSE_DRAIN_SECONDS: '0.5' } });
+    const id = await rouse.emit();
+    await workers.call(1);
+
+    await rouse.processes[0][how]();
+    await rouse.spawn('serve');
+
+    const task = await rouse.taskOf(id, 'completed');
+    expect(task.history).toMatchObject([
+      { outcome: 'lost', reason: expect.stringContaining(said) },
+      { outcome: 'completed' },
+    ]);
+    expect(workers.calls.map((call) => call.id)).toEqual([task.id, task.id]);
+  });
+});
+
+describe('config', () => {
+  test('a broken edit is reported, and the last good config stays, for a process that starts meanwhile too', async () => {
+    const workers = await startWorkers();
+    const rouse = await startRouse({ ...TEST_SOURCE, ...workers.files({ w: onTest({ prompt: 'first' }) }) });
+    await rouse.reconfigure(workers.files({ w: onTest({ prompt: 'second' }) }));
+
+    await rouse.write(workers.files({ w: onTest({ prompt: '{{if}}' }) }));
+    await sleepUntil(
+      async () => (await rouse.metrics()).includes('rouse_config_valid 0'),
+      'the edit to be noticed',
+    );
+    await sleepUntil(() => /workers\/w\.yml:\d+/.test(rouse.output()), 'its file and line in the log');
+    await rouse.ended(await rouse.emit());
+    await rouse.restart();
+    await rouse.ended(await rouse.emit());
+    await rouse.reconfigure(workers.files({ w: onTest({ prompt: 'third' }) }));
+    await rouse.ended(await rouse.emit());
+
+    expect(workers.prompts()).toEqual(['second', 'second', 'third']);
+    expect(await rouse.metrics()).toContain('rouse_config_valid 1');
+  });
+
+  test('with errors and no good revision, serve says what is wrong and stops', async () => {
+    const starting = startRouse({ 'workers/w.yml': 'name: w\ncommand: [x]\ntimeout: soon\n' });
+    await expect(starting).rejects.toThrow(/has errors:\n.*workers\/w\.yml:3/);
+  });
+});

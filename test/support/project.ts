@@ -1,0 +1,20 @@
+import { mkdir, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { stringify } from 'yaml';
+
+/** By path. An object is written as YAML. */
+export type Files = Record<string, string | Buffer | object>;
+
+export async function writeFiles(dir: string, files: Files) {
+  for (const [name, content] of Object.entries(files)) {
+    const path = join(dir, name);
+    const data = typeof content === 'string' || Buffer.isBuffer(content) ? content : stringify(content);
+    await mkdir(dirname(path), { recursive: true });
+    await writeFile(path, data, { mode: name.startsWith('secrets') ? 0o600 : 0o755 });
+  }
+}
+
+/** The environment of a Rouse under test: none of this machine's settings or secrets. */
+export function isolatedEnv(home: string) {
+  return { PATH: process.env.PATH, TMPDIR: process.env.TMPDIR, HOME: home, ROUSE_ADDR: '127.0.0.1:0' };
+}
