@@ -19,8 +19,8 @@ export interface DeliveryOptions {
 }
 
 export function createDeliveries(secret: string) {
-  function delivery(event: string, payload: object, { id, form }: DeliveryOptions = {}): SignedDelivery {
-    const json = JSON.stringify(payload);
+  /** Signs any text, valid JSON or not. */
+  function signed(event: string, json: string, { id, form }: DeliveryOptions = {}): SignedDelivery {
     const body = form ? new URLSearchParams({ payload: json }).toString() : json;
     const headers = {
       'content-type': form ? 'application/x-www-form-urlencoded' : 'application/json',
@@ -29,6 +29,10 @@ export function createDeliveries(secret: string) {
       'x-hub-signature-256': `sha256=${createHmac('sha256', secret).update(body).digest('hex')}`,
     };
     return { method: 'POST', headers, body };
+  }
+
+  function delivery(event: string, payload: object, options?: DeliveryOptions): SignedDelivery {
+    return signed(event, JSON.stringify(payload), options);
   }
 
   function about(item: Issue, event: string, fields: object, options: DeliveryOptions): SignedDelivery {
@@ -40,6 +44,7 @@ export function createDeliveries(secret: string) {
   }
 
   return {
+    signed,
     delivery,
     pullRequestDelivery(pull: Pull, action = 'opened', options: DeliveryOptions = {}) {
       return about(

@@ -52,6 +52,7 @@ function renderItem(item: Issue) {
     html_url: `${WEB}/${item.repository.fullName}/${isPull(item) ? 'pull' : 'issues'}/${item.number}`,
     created_at: inSeconds(item.createdAt),
     updated_at: inSeconds(item.updatedAt),
+    closed_at: item.state === 'closed' ? inSeconds(item.closedAt ?? item.updatedAt) : null,
   };
 }
 

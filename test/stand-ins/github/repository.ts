@@ -29,6 +29,8 @@ export interface Issue {
   comments: Comment[];
   createdAt: Date;
   updatedAt: Date;
+  /** Default for a closed one: `updatedAt`. */
+  closedAt?: Date;
 }
 
 export interface Pull extends Issue {

@@ -15,6 +15,8 @@ const ALWAYS_EMPTY = new Map([
 ]);
 
 export function attrsOf(type: string): string[] {
+  // A pull request's milestone changes as an `issues` event too.
+  if (type.endsWith('milestoned')) return ALL;
   const [event = ''] = type.split('.');
   return ALL.filter((attr) => !ALWAYS_EMPTY.get(event)?.includes(attr));
 }

@@ -27,13 +27,13 @@ const TELLTALES: [event: string, ...keys: string[]][] = [
 
 /** Events that carry their subject under their own name. Some carry a later one's too. */
 const SELF_NAMED = [
+  'workflow_job',
   'deployment_status',
   'deployment',
   'pull_request',
   'discussion',
   'check_run',
   'check_suite',
-  'workflow_job',
   'workflow_run',
   'merge_group',
   'release',

@@ -37,6 +37,7 @@ export type PolledItem = Omit<ItemAttrs, 'number'> &
     repo_name: string;
     created_at: string;
     updated_at: string;
+    closed_at: string;
     merged_at: string;
   };
 
@@ -120,6 +121,7 @@ function polledItem(
     repo_name: repository.name,
     created_at: textAt(item, 'created_at'),
     updated_at: textAt(item, 'updated_at'),
+    closed_at: textAt(item, 'closed_at'),
     merged_at: textAt(item, 'merged_at'),
   };
 }

@@ -39,7 +39,7 @@ export function readJsonObject(body: Buffer | string): JsonObject {
 /** The fields of a form-encoded body. Undefined for any other, such as JSON that curl labelled as a form. */
 export function readForm({ header, body }: Delivery): URLSearchParams | undefined {
   const saysForm = /^\s*application\/x-www-form-urlencoded/i.test(header('content-type') ?? '');
-  if (!saysForm || /^\uFEFF?\s*[{[]/.test(body.toString('utf8', 0, 256))) return undefined;
+  if (!saysForm || /^\s*([{[]|$)/.test(body.toString('utf8', 0, 256))) return undefined;
   return new URLSearchParams(body.toString());
 }
 

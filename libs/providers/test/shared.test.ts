@@ -1,0 +1,45 @@
+import { LastingError } from '@rouse/core';
+import fc from 'fast-check';
+import { expect, onTestFinished, test } from 'vitest';
+import { startServer } from '../../../test/stand-ins/server.ts';
+import { commentText } from '../src/shared/comment-text.ts';
+import { hasMarker } from '../src/shared/markers.ts';
+import { sendRequest } from '../src/shared/send-request.ts';
+
+async function startEcho() {
+  const server = await startServer({
+    handle: ({ path, body }) => ({ status: 200, body: `${path} ${body}` }),
+    rateLimited: () => ({ status: 429 }),
+  });
+  onTestFinished(() => server.close());
+  return server;
+}
+
+test('a request that is never answered times out', async () => {
+  const server = await startEcho();
+  server.inject({ kind: 'hang' });
+  await expect(sendRequest({ url: server.url, timeoutMs: 50 })).rejects.toThrow('no answer within 50ms');
+});
+
+test('a redirect within the origin is followed with its body, but not for ever', async () => {
+  const server = await startEcho();
+  const moved = { kind: 'fail', status: 307, headers: { location: '/renamed' } } as const;
+  server.inject(moved);
+  expect((await sendRequest({ url: server.url, method: 'POST', json: [1] })).text).toBe('/renamed [1]');
+  server.inject(moved, { times: Infinity });
+  await expect(sendRequest({ url: server.url })).rejects.toThrow(LastingError);
+});
+
+test('any text becomes a well-formed comment within the limit, with one marker', () => {
+  const pieces = ['\n', '```', '~~~~', '`'.repeat(90), '😀', '\uD83D', ' ', 'word', '<!-- rouse:action='];
+  const texts = fc
+    .array(fc.constantFrom(...pieces), { maxLength: 80, size: 'max' })
+    .map((parts) => parts.join(''));
+  const property = fc.property(texts, (text) => {
+    const comment = commentText(text, { marker: 'm', stickyKey: 'k' }, 300);
+    expect(comment.length).toBeLessThanOrEqual(300);
+    expect(comment.isWellFormed() && hasMarker(comment, 'm')).toBe(true);
+    expect(comment.split('<!-- rouse:')).toHaveLength(2);
+  });
+  fc.assert(property, { seed: 1, numRuns: 500 });
+});
