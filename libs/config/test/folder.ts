@@ -1,7 +1,6 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { tempDir } from '../../../test/support/temp-dir.ts';
 
 type Files = Record<string, string | Buffer>;
 
@@ -13,8 +12,7 @@ export function write(dir: string, files: Files) {
 }
 
 export function folderWith(files: Files) {
-  const dir = realpathSync(mkdtempSync(join(tmpdir(), 'rouse-config-')));
-  onTestFinished(() => rmSync(dir, { recursive: true }));
+  const dir = tempDir();
   write(dir, files);
   return dir;
 }
