@@ -21,6 +21,20 @@ describe('starting', () => {
     }
   });
 
+  test('a second serve on the same data folder is refused, and one after kill -9 starts with nothing lost', async () => {
+    const rouse = await startRouse(TEST_SOURCE, { embedded: true });
+    const id = await rouse.emit();
+    const [first] = rouse.processes;
+
+    await expect(rouse.spawn('serve')).rejects.toThrow(
+      new RegExp(`exited with 1:\\n.*\\.rouse.*${first.child.pid}`),
+    );
+    await first.kill();
+    await rouse.spawn('serve');
+
+    expect((await rouse.ended(id)).state).toBe('skipped');
+  });
+
   test('events left in received go on, or fail if their source is gone', async () => {
     const workers = await startWorkers();
     const sources = (...names: string[]) => ({

@@ -89,12 +89,14 @@ export function parse(source: string): Tree {
     const name = unquote(quoted.text);
     const pipeline =
       keyword === 'block' || tokens.length > 0 ? parsePipeline(tokens, line, context.scope) : undefined;
-    if (keyword !== 'template') {
-      if (defined.has(name)) throw new Error(`the template "${name}" is defined twice`);
-      defined.set(name, ended(readList({ scope: ['$'], inRange: false, depth: context.depth + 1 }), keyword));
-    }
+    if (keyword !== 'template') define(name, keyword, context.depth + 1);
     calls.push({ name, line });
     return keyword === 'define' ? [] : [{ kind: 'template', line, name, pipeline }];
+  }
+
+  function define(name: string, keyword: string, depth: number): void {
+    if (defined.has(name)) throw new Error(`the template "${name}" is defined twice`);
+    defined.set(name, ended(readList({ scope: ['$'], inRange: false, depth }), keyword));
   }
 
   const { nodes: main, stop } = readList({ scope: ['$'], inRange: false, depth: 0 });

@@ -1,0 +1,22 @@
+/** Where BullMQ keeps its jobs. A job's data is a list of ids. */
+export interface Backend {
+  openProducer(queue: string): Producer;
+  openConsumer(queue: string, process: (job: { data: unknown }) => Promise<void>): { close(): Promise<void> };
+  /** False where a message would only wait for a connection. */
+  mayTake(): boolean;
+  ping(): Promise<unknown>;
+  close(): Promise<void>;
+}
+
+export interface Producer {
+  add(name: string, ids: string[]): Promise<unknown>;
+  close(): Promise<void>;
+}
+
+/** A message is a hint that is worth nothing once read, so BullMQ keeps as little as it can. */
+export const QUEUE_OPTIONS = {
+  defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
+  streams: { events: { maxLen: 100 } },
+} as const;
+
+export const WORKER_OPTIONS = { concurrency: 4, runRetryDelay: 1000 } as const;
