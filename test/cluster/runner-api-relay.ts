@@ -1,10 +1,10 @@
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream';
 import { KubeConfig } from '@kubernetes/client-node';
+import { tempDir } from '../support/temp-dir.ts';
 
 /** A way to the cluster's API server that a test can cut, and a kubeconfig that takes it. */
 export async function startApiRelay() {
@@ -26,8 +26,7 @@ export async function startApiRelay() {
   const relayed = `https://127.0.0.1:${(server.address() as AddressInfo).port}`;
   // Every API server's certificate holds this name.
   config.clusters = config.clusters.map((one) => ({ ...one, server: relayed, tlsServerName: 'kubernetes' }));
-  const folder = mkdtempSync(join(tmpdir(), 'rouse-test-'));
-  const kubeconfig = join(folder, 'kubeconfig');
+  const kubeconfig = join(tempDir(), 'kubeconfig');
   writeFileSync(kubeconfig, config.exportConfig());
 
   function cut(): void {
@@ -44,7 +43,6 @@ export async function startApiRelay() {
     close(): void {
       cut();
       server.close();
-      rmSync(folder, { recursive: true });
     },
   };
 }

@@ -5,9 +5,9 @@ import {
   eventually,
   type Harness,
   inImage,
-  silentLog,
   startRun,
 } from '../../services/dispatcher/test/runners/harness.ts';
+import { createRecordingLog } from '../support/recording-log.ts';
 import { cluster } from './settings.ts';
 
 export type Dispatcher = Harness & { runners: Runners };
@@ -62,7 +62,7 @@ export function runnerNamespace() {
         ROUSE_JOB_RESOURCES: '{"requests":{"cpu":"10m","memory":"32Mi"}}',
         ...settings,
       };
-      const runners = createRunners({ env, log: silentLog, dataDir: '/unused' });
+      const runners = createRunners({ env, log: createRecordingLog(), dataDir: '/unused' });
       opened.push(runners);
       return {
         runners,

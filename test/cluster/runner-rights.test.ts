@@ -1,11 +1,10 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { KubeConfig, RbacAuthorizationV1Api, type V1PolicyRule } from '@kubernetes/client-node';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { checkRights } from '../../services/dispatcher/src/runners/kubernetes/check-rights.ts';
 import { readSettings } from '../../services/dispatcher/src/runners/settings.ts';
 import { runToEnd, shell, untilNothingIsLeft } from '../../services/dispatcher/test/runners/harness.ts';
+import { tempDir } from '../support/temp-dir.ts';
 import { runnerNamespace } from './runner-namespace.ts';
 import { cluster } from './settings.ts';
 
@@ -22,17 +21,11 @@ const space = runnerNamespace();
 const { core, namespace } = space;
 
 describe.runIf(cluster.available).concurrent("a dispatcher's rights", { timeout: 240_000 }, () => {
-  let folder: string;
-
   beforeAll(async () => {
-    folder = mkdtempSync(join(tmpdir(), 'rouse-test-'));
     await space.create();
     await core.createNamespacedConfigMap({ namespace, body: { metadata: { name: 'owner' } } });
   }, 60_000);
-  afterAll(async () => {
-    rmSync(folder, { recursive: true });
-    await space.remove();
-  });
+  afterAll(space.remove);
 
   /** The environment of a dispatcher whose service account has exactly these rules. */
   async function accountWith(name: string, rules: V1PolicyRule[]): Promise<NodeJS.ProcessEnv> {
@@ -52,7 +45,7 @@ describe.runIf(cluster.available).concurrent("a dispatcher's rights", { timeout:
       body: { spec: { audiences: [] } },
     });
     config.users = config.users.map((user) => ({ name: user.name, token: status?.token }));
-    writeFileSync(join(folder, name), config.exportConfig());
+    const folder = tempDir({ [name]: config.exportConfig() });
     return { KUBECONFIG: join(folder, name), ROUSE_JOB_NAMESPACE: namespace, ROUSE_JOB_OWNER: 'owner' };
   }
 

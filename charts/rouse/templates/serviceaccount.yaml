@@ -1,0 +1,4 @@
+apiVersion: v1
+kind: ServiceAccount
+metadata:
+  {{- include "rouse.metadata" (list . "dispatcher") | nindent 2 }}
