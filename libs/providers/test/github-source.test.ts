@@ -21,14 +21,13 @@ describe("GitHub's published examples", () => {
     expect(examples).toHaveLength(329);
     for (const { name, body } of examples) {
       const event = await eventOf(delivery(name, body, { id: 'guid' }));
-      const [owner = '', repo = ''] = body.repository?.full_name.split('/') ?? [];
       expect(event).toMatchObject({
         type: [name, body.action].filter(Boolean).join('.'),
         actor: body.sender?.login ?? '',
         subject: body.repository?.full_name ?? body.organization?.login ?? expect.stringMatching(/./),
         deliveryId: 'guid',
         own: false,
-        attrs: { repo_owner: owner, repo_name: repo },
+        attrs: { repo_owner: body.repository?.owner.login ?? '', repo_name: body.repository?.name ?? '' },
       });
       expect((await eventOf(delivery(name, body, { form: true }))).attrs).toEqual(event.attrs);
       const filled = Object.entries(event.attrs).filter(([, value]) => value);

@@ -22,7 +22,7 @@ export function readJson(body: Buffer | string): Json {
   const decoded = body.toString();
   const text = decoded.startsWith('\uFEFF') ? decoded.slice(1) : decoded;
   if (text === '') throw new RefusedError(400, 'the body is empty: expected JSON');
-  checkShape(text);
+  if (!hasFewContainers(text)) checkShape(text);
   try {
     return JSON.parse(text);
   } catch (error) {
@@ -41,6 +41,18 @@ export function readForm({ header, body }: Delivery): URLSearchParams | undefine
   const saysForm = /^\s*application\/x-www-form-urlencoded/i.test(header('content-type') ?? '');
   if (!saysForm || /^\s*([{[]|$)/.test(body.toString('utf8', 0, 256))) return undefined;
   return new URLSearchParams(body.toString());
+}
+
+/** Spares most bodies the exact check. Brackets in strings are counted too, which errs on the safe side. */
+function hasFewContainers(text: string): boolean {
+  let count = 0;
+  for (const opener of ['{', '[']) {
+    for (let index = text.indexOf(opener); index !== -1; index = text.indexOf(opener, index + 1)) {
+      // URL templates such as `{/id}` are common, and are not JSON outside a string.
+      if (text[index + 1] !== '/' && ++count > MAX_NESTING) return false;
+    }
+  }
+  return true;
 }
 
 /** Runs before parsing, since by then the memory is spent. It jumps over strings, which is most of a body. */
