@@ -3,6 +3,7 @@ rule_files: [../../charts/rouse/files/alerts.yaml]
 
 tests:
   - name: a healthy installation, with tasks that wait for slots and one stray signature
+    interval: 1m
     input_series:
       - { series: 'rouse_backlog_age_seconds{stage="dispatch"}', values: 900x60 }
       - { series: 'rouse_deliveries_total{outcome="unauthorized"}', values: 0x10 1x50 }
@@ -17,6 +18,7 @@ tests:
       - { expr: "count_over_time(ALERTS[1h])", eval_time: 1h, exp_samples: [] }
 
   - name: one of each trouble
+    interval: 1m
     input_series:
       - { series: 'rouse_backlog_age_seconds{stage="match"}', values: 0+60x60 }
       - { series: "rouse_actions_blocked", values: 1x60 }
@@ -43,6 +45,7 @@ tests:
           - { labels: '{alertname="RouseServiceSilent",service="matcher"}', value: 1 }
 
   - name: write-back that keeps failing with passing errors
+    interval: 1m
     input_series:
       - { series: 'rouse_actions_total{outcome="pending"}', values: 0+1x30 }
     alert_rule_test:

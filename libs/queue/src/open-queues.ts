@@ -20,8 +20,8 @@ export interface Queues {
 
 const WARN_EVERY_MS = 30 * SECOND;
 
-/** With its back end down BullMQ waits for ever, and closing is not worth more than this. */
-const CLOSE_WITHIN_MS = SECOND;
+/** With its back end down BullMQ waits for ever, and no ping or closing is worth more than this. */
+const PATIENCE_MS = SECOND;
 
 const idsSchema = z.array(z.string());
 
@@ -41,7 +41,7 @@ export async function openQueues(options: {
   }
 
   async function briefly(closing: Promise<unknown>): Promise<void> {
-    await Promise.race([closing.catch(onError), sleep(CLOSE_WITHIN_MS, undefined, { ref: false })]);
+    await Promise.race([closing.catch(onError), sleep(PATIENCE_MS, undefined, { ref: false })]);
   }
 
   const backend = redisUrl
@@ -65,11 +65,10 @@ export async function openQueues(options: {
       });
       return { close: () => briefly(consumer.close()) };
     },
-    isReachable: () =>
-      backend.ping().then(
-        () => true,
-        () => false,
-      ),
+    isReachable() {
+      const answers = backend.ping().then(() => true);
+      return Promise.race([answers.catch(() => false), sleep(PATIENCE_MS, false, { ref: false })]);
+    },
     async close() {
       await briefly(Promise.all([...senders.values()].map((sender) => sender.close())));
       await briefly(backend.close());

@@ -1,28 +1,19 @@
 import { once } from 'node:events';
-import { chmodSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { images } from '../../../../test/support/images.ts';
 import { available } from '../../../../test/support/needs.ts';
+import { createRecordingLog } from '../../../../test/support/recording-log.ts';
+import { tempDir } from '../../../../test/support/temp-dir.ts';
 import { findEngine } from '../../src/runners/container/engine.ts';
 import { createRunners } from '../../src/runners/index.ts';
 import { describeCheckout } from './checkout-conformance.ts';
 import { describeImageRunner, describeProgramRunner, describeRunner } from './conformance.ts';
 import { killDispatcherDuring } from './doomed-dispatcher.ts';
-import {
-  aRun,
-  eventually,
-  foldersOf,
-  type Harness,
-  inImage,
-  runToEnd,
-  shell,
-  silentLog,
-  startRun,
-} from './harness.ts';
+import { aRun, eventually, foldersOf, type Harness, inImage, runToEnd, shell, startRun } from './harness.ts';
 
 const engine = await findEngine(process.env);
 const hasImages = Boolean(
@@ -30,16 +21,15 @@ const hasImages = Boolean(
 );
 
 // The comma is a trap for the engines' mount syntax.
-const workspace = mkdtempSync(join(tmpdir(), 'rouse-test, '));
+const workspace = join(
+  tempDir({ 'my, project/secrets.yml': 'hidden', 'my, project/.rouse/api-key': 'hidden' }),
+  'my, project',
+);
 const dataDir = join(workspace, '.rouse');
 chmodSync(workspace, 0o777);
-mkdirSync(dataDir);
-writeFileSync(join(dataDir, 'api-key'), 'hidden');
-writeFileSync(join(workspace, 'secrets.yml'), 'hidden');
-afterAll(() => rmSync(workspace, { recursive: true }));
 
 const env = { ...process.env, ROUSE_RUNNER: 'local', DISPATCHER_SECRET: 'hidden' };
-const runners = createRunners({ env, log: silentLog, dataDir });
+const runners = createRunners({ env, log: createRecordingLog(), dataDir });
 const harness: Harness = {
   start: (program, options) => startRun(runners, program, inImage(images.busybox, { workspace, ...options })),
   leftovers: async (taskId) => [...foldersOf(taskId), ...(await containersOf(taskId))],
@@ -88,7 +78,7 @@ describe.runIf(canRun).concurrent('the container runner', { timeout: 240_000 }, 
     );
     expect(await killDispatcherDuring(run, ownData)).toBe('ready\n');
     await eventually(async () => (await containersOf(run.taskId)).length === 0);
-    await createRunners({ env, log: silentLog, dataDir: ownData }).collect(async () => []);
+    await createRunners({ env, log: createRecordingLog(), dataDir: ownData }).collect(async () => []);
     expect(foldersOf(run.taskId)).toEqual([]);
   });
 

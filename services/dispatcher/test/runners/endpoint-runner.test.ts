@@ -1,20 +1,21 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { afterAll, describe, expect, it } from 'vitest';
+import { createRecordingLog } from '../../../../test/support/recording-log.ts';
+import { tempDir } from '../../../../test/support/temp-dir.ts';
 import { createRunners } from '../../src/runners/index.ts';
 import { describeRunner } from './conformance.ts';
-import { eventually, type Harness, silentLog, startRun } from './harness.ts';
+import { eventually, type Harness, startRun } from './harness.ts';
 
 type Handler = (request: IncomingMessage, response: ServerResponse) => unknown;
 
-const folder = mkdtempSync(join(tmpdir(), 'rouse-test-'));
-const runners = createRunners({ env: {}, log: silentLog, dataDir: folder });
+const folder = tempDir();
+const runners = createRunners({ env: {}, log: createRecordingLog(), dataDir: folder });
 const handlers = new Map<string, Handler>();
 const openRequests = new Set<string>();
 const server = createServer((request, response) =>
@@ -26,7 +27,6 @@ const address = `127.0.0.1:${(server.address() as AddressInfo).port}`;
 afterAll(async () => {
   await runners.close();
   server.close();
-  rmSync(folder, { recursive: true });
 });
 
 function endpointFor(handler: Handler): string {

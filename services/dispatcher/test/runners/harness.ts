@@ -1,12 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { type Logger, MINUTE, type Program, type Worker } from '@rouse/core';
+import { MINUTE, type Program, type Worker } from '@rouse/core';
 import { sleepUntil } from '../../../../test/support/sleep-until.ts';
 import type { Runners } from '../../src/runners/index.ts';
 import type { Outcome, Run } from '../../src/runners/runner.ts';
-
-export const silentLog: Logger = { debug() {}, info() {}, warn() {}, error() {} };
 
 export type RunOptions = Partial<Omit<Run, 'worker'>> & { worker?: Partial<Worker> };
 

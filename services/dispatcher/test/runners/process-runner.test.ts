@@ -1,41 +1,23 @@
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  realpathSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { startGitServer } from '../../../../test/stand-ins/git-server.ts';
 import { available, hasProgram } from '../../../../test/support/needs.ts';
+import { createRecordingLog } from '../../../../test/support/recording-log.ts';
+import { tempDir } from '../../../../test/support/temp-dir.ts';
 import { createRunners } from '../../src/runners/index.ts';
 import { describeCheckout } from './checkout-conformance.ts';
 import { describeProgramRunner, describeRunner } from './conformance.ts';
 import { killDispatcherDuring } from './doomed-dispatcher.ts';
-import {
-  aRun,
-  eventually,
-  foldersOf,
-  type Harness,
-  runToEnd,
-  shell,
-  silentLog,
-  startRun,
-} from './harness.ts';
+import { aRun, eventually, foldersOf, type Harness, runToEnd, shell, startRun } from './harness.ts';
 
-const workspace = realpathSync(mkdtempSync(join(tmpdir(), 'rouse-test-')));
+const workspace = tempDir();
 const env = { PATH: process.env.PATH, HOME: workspace, LC_ALL: 'C', DISPATCHER_SECRET: 'hidden' };
-const runners = createRunners({ env, log: silentLog, dataDir: workspace });
+const runners = createRunners({ env, log: createRecordingLog(), dataDir: workspace });
 const harness: Harness = {
   start: (program, options) => startRun(runners, program, { workspace, ...options }),
   leftovers: async (taskId) => foldersOf(taskId),
 };
-
-afterAll(() => rmSync(workspace, { recursive: true }));
 
 /** A zombie counts as gone: in a container, nothing may be there to reap it. */
 function isAlive(pid: number): boolean {
@@ -96,7 +78,7 @@ describe.concurrent('the process runner', () => {
     expect(pids).toEqual([expect.any(Number), expect.any(Number)]);
     await eventually(() => !pids.some(isAlive));
 
-    const collector = (folder: string) => createRunners({ env, log: silentLog, dataDir: folder });
+    const collector = (folder: string) => createRunners({ env, log: createRecordingLog(), dataDir: folder });
     await collector(dataDir).collect(async (found) => found);
     await collector(join(workspace, 'another-installation')).collect(async () => []);
     expect(foldersOf(run.taskId)).toHaveLength(1);
@@ -105,7 +87,7 @@ describe.concurrent('the process runner', () => {
   });
 
   it('says that an image needs an engine where there is none', async () => {
-    const bare = createRunners({ env: { PATH: workspace }, log: silentLog, dataDir: workspace });
+    const bare = createRunners({ env: { PATH: workspace }, log: createRecordingLog(), dataDir: workspace });
     const { outcome } = startRun(bare, shell('true'), { worker: { container: { image: 'any' } } });
     expect(await outcome).toEqual({
       kind: 'failed',

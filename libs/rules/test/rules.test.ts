@@ -1,0 +1,172 @@
+import { execFileSync } from 'node:child_process';
+import { attrsToHydrate, createRuleIndex, evaluate, renderFiring } from '@rouse/rules';
+import fc from 'fast-check';
+import picomatch from 'picomatch';
+import { describe, expect, test } from 'vitest';
+import { pathGlob } from '../src/filters/globs.ts';
+
+const OCCASION = {
+  taskId: 'the-task',
+  now: new Date('2027-01-03T23:30:05Z'),
+  timezone: 'Europe/Berlin',
+  gitBranch: 'main',
+};
+const ON_FILES = { trigger: { kind: 'files', watch: '*' }, settings: {}, shell: false, onTimeout: 'break' };
+
+function ruleOf({ prompt = '', worker = 'w', when = {}, filter = {}, ...more }) {
+  const conditions = (given: object, test: string) =>
+    Object.entries(given).map(([field, value]) => ({ field, test, values: [value].flat() }));
+  const all = [...conditions(filter, 'equals'), ...conditions(when, 'expression')];
+  return {
+    name: `${worker} ${prompt}`,
+    source: 's',
+    on: ['*'],
+    conditions: all,
+    targets: [{ worker, prompt }],
+    ...more,
+  };
+}
+
+function judge(rules: object[], attrs: object) {
+  const event = {
+    id: 'e',
+    source: 's',
+    type: 'a.b',
+    actor: 'me',
+    subject: 'it',
+    attrs,
+    createdAt: new Date(0),
+  };
+  const facts = { event, own: false, workspace: '/home/app' };
+  const compiled = createRuleIndex(rules.map(ruleOf)).rulesFor(event);
+  return { compiled, facts, ...evaluate(compiled, facts) };
+}
+
+function promptOf(rule: object, attrs: object) {
+  const { firings, facts } = judge([rule], attrs);
+  return renderFiring(firings[0], facts, OCCASION).prompt;
+}
+
+test.each([
+  ['extension', '.ts', '.ts', true],
+  ['exitCode', 0, 0, true],
+  ['draft', false, true, false],
+  ['status', '!failed', 'completed', true],
+  ['status', '!failed', undefined, false],
+  ['status', '!failed', null, false],
+  ['status', ['!failed', '!timeout'], 'timeout', false],
+  ['status', ['failed', 'timeout'], 'timeout', true],
+  ['taskCount', '>=3', 3, true],
+  ['taskCount', '>3', 3, false],
+  ['taskCount', '<10', '9', true],
+  ['taskCount', '<=1', '', false],
+  ['taskCount', '!>=3', 2, true],
+  ['triggeredBy', 'deploy-*', 'deploy-a/b', true],
+  ['author', '!*[bot]', 'renovate[bot]', false],
+  ['filename', '*.{ts,tsx}', 'a.tsx', true],
+  ['labels', '!wontfix', 'bug, wontfix', false],
+  ['labels', '!wontfix', '', true],
+  ['labels', 'prio-*', 'bug, prio-1', true],
+  ['labels', 'bug', 'debug', false],
+  ['tags', 'b', ['a', 'b'], true],
+  ['path', '!**/test/**', '/home/app/src/test/a.ts', false],
+  ['path', '!**/test/**', '/home/app/src/latest/a.ts', true],
+  ['path', 'src/*.ts', '/home/app/src/.a.ts', true],
+  ['path', 'src/*.ts', '/home/app/src/deep/a.ts', false],
+  ['path', '/home/**/a.?s', '/home/app/.hidden/a.ts', true],
+  ['directory', 'src', '/home/app/src', true],
+])('%s: %j on %j is %s', (field, expression, value, matched) => {
+  expect(judge([{ when: { [field]: expression } }], { [field]: value }).verdicts[0].matched).toBe(matched);
+});
+
+test('filter under events is plain equality on stringified values, and dots descend', () => {
+  const attrs = { text: '!deploy', number: 7, head: { repo: { fork: false } }, actor: 'a forger' };
+  const filters = [
+    { text: '!deploy', number: '7', 'head.repo.fork': 'false', actor: 'me' },
+    { text: '*' },
+    { absent: '' },
+  ];
+  const { verdicts } = judge(
+    filters.map((filter, n) => ({ filter, worker: `w${n}` })),
+    attrs,
+  );
+  expect(verdicts.map(({ matched, failed }) => matched || failed?.actual)).toEqual([true, '!deploy', null]);
+});
+
+test('path globs agree with picomatch', () => {
+  const joined = (...names: string[]) =>
+    fc.array(fc.constantFrom(...names), { minLength: 1, maxLength: 4 }).map((parts) => parts.join('/'));
+  const property = fc.property(
+    joined('a', '*', '**', '?b', '{a,ab}', 'a*'),
+    joined('a', 'ab', '.b', 'c'),
+    (folders, path) => {
+      expect(pathGlob(`${folders}/*.ts`)(`${path}/x.ts`)).toBe(
+        picomatch.isMatch(`${path}/x.ts`, `${folders}/*.ts`, { dot: true }),
+      );
+    },
+  );
+  fc.assert(property, { seed: 1, numRuns: 2000 });
+});
+
+test.each([
+  ['a rule that matches and reads it', [{ prompt: '{{.diff}}' }], ['diff']],
+  ['a rule that fails another filter', [{ prompt: '{{.diff}}', when: { draft: true } }], []],
+  ['a rule that an earlier one beats', [{ prompt: 'first' }, { prompt: '{{.diff}}' }], []],
+  [
+    'a rule that may yet win',
+    [{ prompt: 'first', when: { files: '*.ts' } }, { prompt: '{{.diff}}' }],
+    ['files', 'diff'],
+  ],
+])('hydration, for %s', (_, rules, wanted) => {
+  const { compiled, facts } = judge(rules, { draft: false });
+  expect(attrsToHydrate(compiled, facts, ['diff', 'files'])).toEqual(wanted);
+});
+
+describe("Cue's templates", () => {
+  test('have the common and standard variables, in the given zone', () => {
+    const names =
+      'CUE_EVENT_TYPE CUE_EVENT_TIMESTAMP CUE_RUN_ID PROJECT_ROOT PROJECT_PATH CWD PROJECT_NAME AGENT_NAME GIT_BRANCH DATETIME DATE TIME YEAR MONTH DAY WEEKDAY TIMESTAMP';
+    expect(promptOf({ subscription: ON_FILES, prompt: names.replace(/\w+/g, '{{$&}}') }, {})).toBe(
+      'a.b 1970-01-01T00:00:00.000Z the-task /home/app /home/app /home/app app w main 2027-01-04 00:30:05 2027-01-04 00:30:05 2027 01 04 Monday 1799019005000',
+    );
+  });
+
+  test("render in one pass and any case; an unknown name stays, and another event's is empty", () => {
+    const prompt = '{{ cue_file_name }}|{{CUE_GH_TITLE}}|{{nope}}|{{.path}}';
+    expect(promptOf({ subscription: ON_FILES, prompt }, { filename: '{{DATE}} $&' })).toBe(
+      '{{DATE}} $&||{{nope}}|{{.path}}',
+    );
+  });
+
+  test.each([
+    'printf %s X',
+    'printf %s "X"',
+    "printf %s 'X'",
+    `# it's a comment\n: "'" '"' \\'; printf %s X`,
+    'printf %s "$(printf %s X)"',
+    "cat <<END | tr -d '\\n'\nX\nEND",
+    ": <<END\nit's\nEND\nprintf %s X",
+  ])('give a shell any value whole, as data, in %j', (script) => {
+    const rule = {
+      subscription: { ...ON_FILES, shell: true },
+      prompt: script.replace('X', '{{CUE_FILE_NAME}}'),
+    };
+    const hostile = fc.string({
+      unit: fc.constantFrom(
+        "'",
+        '"',
+        '\\',
+        '$(echo ran)',
+        '`echo ran`',
+        '; echo ran',
+        '  ',
+        '*',
+        '$HOME',
+        'END',
+      ),
+    });
+    for (const filename of fc.sample(hostile, { seed: 1, numRuns: 20 })) {
+      expect(execFileSync('sh', ['-c', promptOf(rule, { filename })]).toString()).toBe(filename);
+    }
+  });
+});
