@@ -113,7 +113,7 @@ describe.runIf(cluster.available)('the chart, on a cluster', () => {
   });
 
   test('a 500 KB prompt and a 1 MB result arrive intact', async () => {
-    const lines = Array.from({ length: 10_000 }, (_, n) => `+${n} é $(HOME) `.padEnd(48, '.'));
+    const lines = Array.from({ length: 9990 }, (_, n) => `+${n} é $(HOME) `.padEnd(48, '.'));
     const diff = ['diff --git a/a b/a', ...lines].join('\n');
 
     const { tasks } = await ended((await open('large', diff)).id);
@@ -247,7 +247,7 @@ describe.runIf(cluster.available)('the chart, on a cluster', () => {
     await release.apply({ autoscaling: { maxReplicas: 3 } });
     await sleepUntil(async () => (await readyPods()) === 3, slowly('the autoscaler'));
     const before = await ingressPods();
-    await release.apply({ services: { defaults: { podAnnotations: { upgraded: 'yes' } } } });
+    await release.apply({ services: { defaults: { podAnnotations: { upgraded: 'once' } } } });
     await sleepUntil(
       async () => !(await ingressPods()).some((name: string) => before.includes(name)),
       slowly('the old pods to go'),

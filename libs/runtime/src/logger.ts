@@ -1,13 +1,18 @@
 import type { Mask } from '@rouse/core';
-import { type Logger, pino } from 'pino';
+import { destination, type Logger, pino } from 'pino';
 
 /** JSON lines on stdout. Every line passes through `mask`, whatever put a secret in it. */
 export function createLogger(level: string, mask: Mask): Logger {
-  return pino({
-    level,
-    base: undefined,
-    timestamp: pino.stdTimeFunctions.isoTime,
-    formatters: { level: (label) => ({ level: label }) },
-    hooks: { streamWrite: mask },
-  });
+  // Buffered lines are flushed at exit, and that never ends if their reader has gone.
+  const stdout = destination({ sync: true });
+  return pino(
+    {
+      level,
+      base: undefined,
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (label) => ({ level: label }) },
+      hooks: { streamWrite: mask },
+    },
+    stdout,
+  );
 }

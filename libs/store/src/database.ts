@@ -61,7 +61,7 @@ export async function pingDatabase(db: Db): Promise<void> {
 
 /**
  * Runs `work` in a transaction, again if it lost a deadlock.
- * To keep those rare, take locks in this order: received events, joins, workers, tasks, actions, other events.
+ * To keep those rare, take locks in this order: received events, joins, queues or slots, tasks, actions, other events.
  */
 export async function inTransaction<T>(database: Database, work: (tx: Db) => Promise<T>): Promise<T> {
   for (let tries = 1; ; tries++) {

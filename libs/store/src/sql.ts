@@ -29,7 +29,7 @@ export function recordset<Row extends object>(rows: Row[], columns: { [Name in k
 }
 
 /** Holds each name until the transaction ends. Names are taken in order, so two callers cannot deadlock. */
-export async function lockNames(tx: Db, kind: 'worker' | 'join', names: string[]): Promise<void> {
+export async function lockNames(tx: Db, kind: 'join' | 'queue' | 'slots', names: string[]): Promise<void> {
   if (names.length === 0) return;
   const keys = [...new Set(names)].sort().map((name) => `rouse/${kind}/${name}`);
   await tx.execute(

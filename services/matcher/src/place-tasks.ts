@@ -1,7 +1,7 @@
 import {
   cancelTasks,
   type Db,
-  dropIfQueueIsFull,
+  dropOverflow,
   findNewerInGroup,
   findTaskOfOccurrence,
   insertTasks,
@@ -20,21 +20,26 @@ export interface Placement {
   supersededEventIds: string[];
 }
 
-/** Inserts tasks. Those that depend on their worker's other tasks go one by one, under that worker's lock. */
+/** Inserts tasks. Those that depend on their worker's other tasks do so under its queue's lock. */
 export async function placeTasks(tx: Db, planned: PlannedTask[]): Promise<Placement> {
-  const dependent = planned.filter(dependsOnOthers);
-  const independent = planned.filter((one) => !dependsOnOthers(one)).map(({ task }) => task);
+  const dependent = planned.filter((one) => hasRelatives(one) || one.queueSize !== undefined);
   const workers = dependent.map(({ task }) => task.worker.name);
-  await lockNames(tx, 'worker', workers);
-  await insertTasks(tx, independent);
+  await lockNames(tx, 'queue', workers);
 
-  const placement: Placement = { tasks: independent, repeats: [], supersededEventIds: [] };
-  for (const one of dependent) await placeOne(tx, one, placement);
+  const unrelated = planned.filter((one) => !hasRelatives(one));
+  const placement: Placement = {
+    tasks: await dropOverflow(tx, unrelated),
+    repeats: [],
+    supersededEventIds: [],
+  };
+  await insertTasks(tx, placement.tasks);
+  for (const one of planned.filter(hasRelatives)) await placeOne(tx, one, placement);
   return placement;
 }
 
-function dependsOnOthers({ task, queueSize }: PlannedTask): boolean {
-  return queueSize !== undefined || task.group !== undefined || task.occurrence !== undefined;
+/** It may have to make way for another task, or another for it, so it is placed on its own. */
+function hasRelatives({ task }: PlannedTask): boolean {
+  return task.group !== undefined || task.occurrence !== undefined;
 }
 
 async function placeOne(tx: Db, planned: PlannedTask, placement: Placement): Promise<void> {
@@ -46,9 +51,9 @@ async function placeOne(tx: Db, planned: PlannedTask, placement: Placement): Pro
   }
   const { task, superseded } = await takePlaceInGroup(tx, planned);
   // One that takes another's place needs no room of its own.
-  const placed = superseded.length > 0 ? task : await dropIfQueueIsFull(tx, task, planned.queueSize);
-  await insertTasks(tx, [placed]);
-  placement.tasks.push(placed);
+  const placed = superseded.length > 0 ? [task] : await dropOverflow(tx, [{ ...planned, task }]);
+  await insertTasks(tx, placed);
+  placement.tasks.push(...placed);
   placement.supersededEventIds.push(...superseded);
 }
 

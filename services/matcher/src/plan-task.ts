@@ -1,14 +1,12 @@
 import { formatDuration, messageOf, type Program, type Rule } from '@rouse/core';
 import { type Firing, renderFiring } from '@rouse/rules';
-import { type NewTask, newId } from '@rouse/store';
+import { type NewTask, newId, type Queued } from '@rouse/store';
 import { reasonToHold } from './approval.ts';
 import type { Case } from './case.ts';
 import { gitBranchOf } from './git-branch.ts';
 
-export interface PlannedTask {
-  task: NewTask;
+export interface PlannedTask extends Queued {
   rule: Rule;
-  queueSize?: number;
 }
 
 /** For `action: command`, whose prompt is a script. */

@@ -27,11 +27,13 @@ export interface Match {
 export async function recordMatches(db: Db, matches: Match[]): Promise<void> {
   if (matches.length === 0) return;
   const columns = { eventId: 'uuid', state: 'text', reason: 'text', verdicts: 'jsonb', hydrated: 'jsonb' };
+  // Naming the ids twice keeps stale statistics from leading the planner through the whole backlog.
+  const ids = matches.map(({ eventId }) => eventId);
   await db.execute(sql`
     with moved as (
       update events set state = r.state, reason = r.reason, updated_at = now()
       from ${recordset(matches, columns)}
-      where id = r."eventId" and events.state = 'received'
+      where id = r."eventId" and ${isAnyOf(events.id, ids)} and events.state = 'received'
       returning id, r.verdicts, r.hydrated
     )
     insert into event_matches (event_id, verdicts, hydrated) select * from moved`);

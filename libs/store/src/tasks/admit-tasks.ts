@@ -19,7 +19,7 @@ export function admitTasks(database: Database, worker: WorkerLimits, atMost: num
   const askedAt = performance.now();
   return inTransaction(database, async (tx) => {
     // Slots are counted from task rows under this lock, so no crash can leave the count wrong.
-    await lockNames(tx, 'worker', [worker.name]);
+    await lockNames(tx, 'slots', [worker.name]);
     const load = await measureLoad(tx, worker);
     if (load.busy) return { leases: [], more: false };
 

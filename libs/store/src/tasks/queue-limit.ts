@@ -4,6 +4,12 @@ import { tasks } from '../schema/index.ts';
 import { isAnyOf } from '../sql.ts';
 import type { NewTask } from './insert-tasks.ts';
 
+/** A task, and how many may wait for its worker before it is dropped. Unset means any number. */
+export interface Queued {
+  task: NewTask;
+  queueSize?: number;
+}
+
 /** The worker's running and waiting tasks, counted no further than `atMost`. */
 export async function countQueued(db: Db, workerName: string, atMost: number): Promise<number> {
   const queued = db
@@ -16,16 +22,27 @@ export async function countQueued(db: Db, workerName: string, atMost: number): P
   return row?.total ?? 0;
 }
 
-/** The task, as `dropped` if it would have to wait and there is no room to. Hold its worker's lock. */
-export async function dropIfQueueIsFull(
-  tx: Db,
-  task: NewTask,
-  queueSize: number | undefined,
-): Promise<NewTask> {
-  if (task.state !== 'pending' || queueSize === undefined) return task;
-  const { name, maxConcurrent } = task.worker;
-  const room = maxConcurrent + queueSize;
-  if ((await countQueued(tx, name, room)) < room) return task;
-  const reason = `Dropped: the queue was full (max_concurrent ${maxConcurrent}, queue_size ${queueSize}).`;
-  return { ...task, state: 'dropped', reason };
+/** The tasks, as `dropped` where one would have to wait and there is no room. Hold their workers' queue locks. */
+export async function dropOverflow(tx: Db, newcomers: Queued[]): Promise<NewTask[]> {
+  const placesFor = ({ task, queueSize }: Queued) =>
+    task.worker.maxConcurrent + (queueSize ?? Number.POSITIVE_INFINITY);
+  const limited = newcomers.filter(({ queueSize }) => queueSize !== undefined);
+  const mostPlaces = Math.max(0, ...limited.map(placesFor));
+  const taken = new Map<string, number>();
+  for (const name of new Set(limited.map(({ task }) => task.worker.name))) {
+    taken.set(name, await countQueued(tx, name, mostPlaces));
+  }
+
+  return newcomers.map((newcomer) => {
+    const { task, queueSize } = newcomer;
+    const { name, maxConcurrent } = task.worker;
+    const ahead = taken.get(name) ?? 0;
+    if (task.state !== 'pending') return task;
+    if (ahead >= placesFor(newcomer)) {
+      const reason = `Dropped: the queue was full (max_concurrent ${maxConcurrent}, queue_size ${queueSize}).`;
+      return { ...task, state: 'dropped', reason };
+    }
+    taken.set(name, ahead + 1);
+    return task;
+  });
 }

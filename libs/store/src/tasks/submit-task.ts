@@ -6,7 +6,7 @@ import { settleEvents } from '../events/settle-events.ts';
 import { newId } from '../keys.ts';
 import { lockNames } from '../sql.ts';
 import { insertTasks, type NewTask } from './insert-tasks.ts';
-import { dropIfQueueIsFull } from './queue-limit.ts';
+import { dropOverflow } from './queue-limit.ts';
 
 /** Makes a task that no rule asked for, with an event to hang it on. Returns the task's id. */
 export function submitTask(database: Database, worker: Worker, prompt: string): Promise<string> {
@@ -14,8 +14,8 @@ export function submitTask(database: Database, worker: Worker, prompt: string): 
     const event = { source: API_SOURCE, type: 'task', actor: 'operator', subject: worker.name, attrs: {} };
     const [eventId = ''] = insertedIds(await insertEvents(tx, [event]));
     const task: NewTask = { id: newId(), eventId, rule: API_SOURCE, worker, state: 'pending', prompt };
-    await lockNames(tx, 'worker', [worker.name]);
-    await insertTasks(tx, [await dropIfQueueIsFull(tx, task, worker.queueSize)]);
+    await lockNames(tx, 'queue', [worker.name]);
+    await insertTasks(tx, await dropOverflow(tx, [{ task, queueSize: worker.queueSize }]));
     await recordMatches(tx, [{ eventId, state: 'matched', verdicts: [], hydrated: {} }]);
     await settleEvents(tx, [eventId]);
     return task.id;
