@@ -8,7 +8,7 @@ import { tempDir } from '../support/temp-dir.ts';
 import { inTurns, report, reportRatio } from './report.ts';
 import { CONNECTIONS, DELIVERY, SECRET, startBaseline, startServices } from './rig.ts';
 
-const SECONDS = 8;
+const SECONDS = 10;
 
 const SCRIPT = `
   local file = io.open("body.json"); local body = file:read("*a"); file:close()

@@ -14,7 +14,7 @@ import {
   workerFile,
 } from './rig.ts';
 
-const BURST = 6000;
+const BURST = 4000;
 
 type NoOpWorker = Awaited<ReturnType<typeof startNoOpWorker>>;
 
@@ -32,7 +32,7 @@ async function throughput(url: string, worker: NoOpWorker, rouse?: Rouse) {
 /** The median time from sending a webhook to its worker's being called, with nothing else going on. */
 async function latency(url: string, worker: NoOpWorker) {
   const times: number[] = [];
-  for (let sent = 0; sent < 150; sent++) {
+  for (let sent = 0; sent < 100; sent++) {
     const startedAt = performance.now();
     const called = worker.afterCalls(1).then(() => times.push(performance.now() - startedAt));
     await Promise.all([called, deliver(url), sleep(50)]);

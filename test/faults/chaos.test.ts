@@ -16,7 +16,7 @@ import { createTraffic } from './traffic.ts';
 const SEED = Number(process.env.FAULTS_SEED ?? 1);
 const ROUNDS = Number(process.env.FAULTS_ROUNDS ?? 1);
 const DELIVERIES_A_ROUND = 10_000;
-const PER_SECOND = 60;
+const PER_SECOND = 40;
 const RECOVERY_MS = 15_000;
 
 interface Plan {

@@ -2,6 +2,7 @@ import { type Logger, messageOf, SECOND } from '@rouse/core';
 import { sql } from 'drizzle-orm';
 import { drizzle, type NodePgDatabase } from 'drizzle-orm/node-postgres';
 import pg from 'pg';
+import { prepareStatements } from './prepare-statements.ts';
 
 /** Anything that queries can run on: the pool, or one transaction. */
 export type Db = NodePgDatabase;
@@ -27,14 +28,15 @@ export function openDatabase(options: { url: string; poolSize: number; log: Logg
     query_timeout: PATIENCE_MS,
     statement_timeout: PATIENCE_MS,
     idle_in_transaction_session_timeout: PATIENCE_MS,
-    // Compiling a plan takes longer than any query here runs.
-    options: '-c synchronous_commit=on -c jit=off',
+    // A prepared plan that was made while a table was empty must still use its index once that has grown.
+    options: '-c synchronous_commit=on -c jit=off -c enable_seqscan=off',
   });
   pool.on('error', (error) =>
     options.log.warn({ error: messageOf(error) }, 'lost an idle database connection'),
   );
   // A connection that breaks while in use fails its query; without a listener it would end the process too.
   pool.on('connect', (client) => client.on('error', () => {}));
+  pool.on('connect', prepareStatements);
   dropIdleAfterTimeouts(pool);
   return drizzle({ client: pool, casing: 'snake_case' });
 }

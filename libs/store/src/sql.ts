@@ -24,7 +24,11 @@ export function isAnyOf(column: Column | SQL, values: readonly string[]): SQL {
 export function recordset<Row extends object>(rows: Row[], columns: { [Name in keyof Row]?: string }): SQL {
   const definition = Object.entries(columns).map(([name, type]) => `"${name}" ${type}`);
   const names = Object.keys(columns);
-  const picked = rows.map((row) => Object.fromEntries(names.map((name) => [name, Reflect.get(row, name)])));
+  const picked = rows.map((row) => {
+    const values: Record<string, unknown> = {};
+    for (const name of names) values[name] = Reflect.get(row, name);
+    return values;
+  });
   return sql`jsonb_to_recordset(${storableJson(picked)}::jsonb) as r(${sql.raw(definition.join(', '))})`;
 }
 

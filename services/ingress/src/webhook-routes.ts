@@ -40,7 +40,7 @@ export function createWebhookRoutes(context: ServiceContext, tally: Tally): Rout
     if (duplicate) tally.duplicate(name, duplicate);
     else tally.answered(name, 'accepted');
     const { type, actor, subject } = draft;
-    log.info({ event: id, source: name, type: headOf(type, 100), duplicate }, 'delivery');
+    log.debug({ event: id, source: name, duplicate }, 'delivery');
 
     if (parsed.reply) return answerWith(c, parsed.reply);
     if (duplicate) return c.json({ status: 'duplicate' }, 200);
@@ -91,8 +91,15 @@ function unknownSource(name: string, isProvider: boolean): Refusal {
 }
 
 function deliveryOf(c: RequestContext, body: Buffer): Delivery {
-  const query = new URLSearchParams(c.req.url.split(/\?(.*)/s)[1]);
-  return { header: (name) => c.req.header(name), query, body };
+  const { headers, url = '' } = c.env.incoming;
+  return {
+    header: (name) =>
+      Object.hasOwn(headers, name.toLowerCase()) ? String(headers[name.toLowerCase()]) : undefined,
+    get query() {
+      return new URLSearchParams(url.split(/\?(.*)/s)[1]);
+    },
+    body,
+  };
 }
 
 // A handshake echoes what a sender chose, so no browser may take it for a page.

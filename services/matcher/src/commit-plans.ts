@@ -60,7 +60,10 @@ export function createPlanCommitter({
       processed.inc({ source, outcome: state });
       delay.observe((Date.now() - createdAt.getTime()) / SECOND);
       for (const task of tasks) created.inc({ worker: task.worker.name, state: task.state });
-      log.info({ event: id, state, reason, tasks: tasks.map((task) => task.id) }, 'event judged');
+      log.info(
+        { event: id, source, type: plan.event.type, state, reason, tasks: tasks.map((task) => task.id) },
+        'event judged',
+      );
     }
     return plans.map(() => undefined);
   }
