@@ -62,18 +62,15 @@ describe('starting', () => {
   test('ended events are pruned after retention_days, and active ones never', async () => {
     const workers = await startWorkers();
     const rouse = await startRouse({ ...TEST_SOURCE, ...workers.files({ w: onTest({ auto: 'trusted' }) }) });
-    const age = (id: string, interval: string) =>
-      rouse.sql(
-        `update events set created_at = now() - interval '1 year', updated_at = now() - interval '${interval}' where id = '${id}'`,
-      );
     const active = await rouse.taskOf(await rouse.emit(), 'held');
     const recent = await rouse.ended(await rouse.emit({}, 'other'));
     const old = await (await rouse.post('/task', { worker: 'w', prompt: 'old' })).json();
     await rouse.ended(old.event_id);
-    await age(active.event_id, '1 year');
-    await age(recent.id, '6 days');
-    await age(old.event_id, '8 days');
+    await rouse.sql(`update events set updated_at = now() + interval '1 hour' where id = '${recent.id}'`);
 
+    await rouse.write({
+      'rouse.yaml': { ...TEST_SOURCE['rouse.yaml'], settings: { retention_days: 0.000001 } },
+    });
     await rouse.restart();
 
     await sleepUntil(async () => (await rouse.request(`/task/${old.id}`)).status === 404, 'pruning');

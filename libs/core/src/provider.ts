@@ -17,9 +17,8 @@ export interface Reply {
   body: string;
 }
 
-/** Turns the webhooks at `/webhook/NAME` into events. It takes the API key unless it is `Authenticated`. */
+/** Turns the webhooks at its provider's `/webhook/NAME` into events. It takes the API key unless it is `Authenticated`. */
 export interface Source {
-  name: string;
   /**
    * Throws `RefusedError` for a body that cannot be read. It must not call the network: the sender waits.
    * A `reply` alone answers a handshake; beside an `event` it is sent, with 200, once that is committed.
@@ -50,9 +49,8 @@ export interface Verifier {
 
 export type WebhookSource = Source & Partial<Authenticated & Verifier>;
 
-/** Makes events of the source `name` by itself. It runs on one replica at a time. */
+/** Makes its provider's events by itself. It runs on one replica at a time. */
 export interface Trigger {
-  name: string;
   /** Runs until `context.signal` aborts. If it throws, it is started again with backoff. */
   start(context: TriggerContext): void | Promise<void>;
 }

@@ -3,7 +3,7 @@ import type { JsonObject } from './json.ts';
 
 export const MAX_RESULT_BYTES = 4 * 1024 * 1024;
 
-export const STATUS_STATES = ['success', 'failure', 'error', 'pending'] as const;
+const STATUS_STATES = ['success', 'failure', 'error', 'pending'] as const;
 export type StatusState = (typeof STATUS_STATES)[number];
 
 /** What a worker returns. `metadata` may report `model`, `input_tokens`, `output_tokens` and `cost_usd`. */

@@ -5,7 +5,7 @@ export function cleanText(text: string): string {
   return text.toWellFormed().replaceAll('\0', '\uFFFD');
 }
 
-export function cleanJson(value: Json): Json {
+function cleanJson(value: Json): Json {
   if (typeof value === 'string') return cleanText(value);
   if (Array.isArray(value)) return value.map(cleanJson);
   return isJsonObject(value) ? cleanObject(value) : value;

@@ -22,6 +22,10 @@ test.each(['- [x] it', '- [X] it', '- [ ]', '- [] it', '[ ] it', 'see - [ ] it',
   },
 );
 
+test('an editor that changes the spaces in an item has not changed the item', () => {
+  expect(textsIn('- [ ] do\u00A0it  now')).toEqual(['do it now']);
+});
+
 test('a fence ends only at one of its own kind and at least its length', () => {
   const markdown = [
     '````md',

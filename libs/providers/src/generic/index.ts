@@ -15,7 +15,7 @@ const DEFAULT_TYPE = 'event';
 
 /** A source from rouse.yaml. Without tokens of its own it takes the API key. */
 export function createGenericSource(config: GenericSourceConfig, tokens: string[]): WebhookSource {
-  const source = { name: config.name, parse: (delivery: Delivery) => parse(delivery, config) };
+  const source = { parse: (delivery: Delivery) => parse(delivery, config) };
   if (tokens.length === 0) return source;
   return { ...source, authenticate: (delivery) => requireToken(delivery, tokens, config.name) };
 }

@@ -46,7 +46,6 @@ export function createRedelivery(access: Access, targets: string[]): Trigger {
   }
 
   return {
-    name: 'github',
     async start(context) {
       const { signal } = context;
       while (!signal.aborted) {

@@ -26,7 +26,6 @@ const SUBJECTS = [
 
 export function createSource(webhookSecrets: string[]): WebhookSource {
   return {
-    name: 'github',
     authenticate: (delivery) => requireHubSignature(delivery, webhookSecrets, 'github.webhook_secret'),
     parse(delivery) {
       const name = delivery.header('x-github-event');

@@ -12,7 +12,6 @@ const OTHER_SUBJECTS = ['full_path', 'group.full_path', 'group_path', 'path', 'u
 
 export function createSource(secrets: PlatformSecrets): WebhookSource {
   return {
-    name: 'gitlab',
     authenticate: (delivery) => authenticate(delivery, secrets),
     parse(delivery) {
       const body = readJsonObject(delivery.body);

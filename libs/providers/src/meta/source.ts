@@ -6,7 +6,6 @@ import { eventOf } from './event-of.ts';
 
 export function createSource(appSecrets: string[], verifyTokens: string[]): WebhookSource {
   return {
-    name: 'meta',
     verify({ query }) {
       if (!equalsAny(query.get('hub.verify_token') ?? undefined, verifyTokens)) {
         throw new RefusedError(401, 'hub.verify_token does not match meta.verify_token');

@@ -11,7 +11,6 @@ const TIMESTAMP_HEADER = 'X-Slack-Request-Timestamp';
 
 export function createSource(signingSecrets: string[]): WebhookSource {
   return {
-    name: 'slack',
     authenticate(delivery) {
       requireSignature(delivery, signingSecrets);
       requireRecentTimestamp(delivery, TIMESTAMP_HEADER);

@@ -9,7 +9,6 @@ export const TOKEN_HEADER = 'X-Telegram-Bot-Api-Secret-Token';
 
 export function createSource(secretTokens: string[]): WebhookSource {
   return {
-    name: 'telegram',
     authenticate(delivery) {
       const given = delivery.header(TOKEN_HEADER);
       if (!given) throw new RefusedError(401, `no ${TOKEN_HEADER} header: pass secret_token to setWebhook`);

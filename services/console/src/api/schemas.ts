@@ -7,7 +7,7 @@ const anyObject = z.record(z.string(), z.unknown());
 
 export const errorSchema = z.object({ error: z.string() }).meta({ id: 'Error' });
 
-export const actionSchema = z
+const actionSchema = z
   .object({
     id: z.uuid(),
     kind: z.enum(['comment', 'status', 'add_labels', 'remove_labels', 'commit']),
@@ -22,7 +22,7 @@ export const actionSchema = z
   })
   .meta({ id: 'Action' });
 
-export const attemptSchema = z
+const attemptSchema = z
   .object({
     number: z.int(),
     outcome: z.enum([...TASK_STATES, 'lost']).nullable(),
@@ -60,7 +60,7 @@ export const taskSchema = listedTaskSchema
   .extend({ prompt: z.string(), result: anyObject.nullable() })
   .meta({ id: 'Task' });
 
-export const verdictSchema = z
+const verdictSchema = z
   .object({
     rule: z.string(),
     workers: z.array(z.string()),

@@ -22,7 +22,7 @@ export async function request(path: string, method = 'GET', key = storedKey()): 
   throw new Error(answer.error ?? `Rouse answered ${response.status}.`);
 }
 
-export async function getJson<T>(path: string): Promise<T> {
+async function getJson<T>(path: string): Promise<T> {
   return (await request(path)).json();
 }
 

@@ -12,7 +12,7 @@ export function pendingItems(markdown: string): PendingItem[] {
   let openFence: string | undefined;
   for (const [index, line] of markdown.split(/\r\n|\r|\n/).entries()) {
     const text = openFence === undefined ? UNCHECKED.exec(line)?.groups?.text : undefined;
-    if (text !== undefined) items.push({ line: index + 1, text: text.trim() });
+    if (text !== undefined) items.push({ line: index + 1, text: text.replace(/\s+/g, ' ').trim() });
     openFence = fenceAfter(line, openFence);
   }
   return items;
