@@ -10,8 +10,8 @@ import { report } from './report.ts';
 import { deliverMany, startNoOpWorker, startServices, workerFile } from './rig.ts';
 
 const LOAD_MINUTES = Number(process.env.BENCH_MINUTES ?? 10);
-const SETTLE_MS = 30_000;
-const WATCH_SECONDS = 30;
+const SETTLE_MS = 15_000;
+const WATCH_SECONDS = 20;
 
 /** For each group of processes, its share of one core once start-up is well over. */
 async function idlePercents(...groups: (number | undefined)[][]) {

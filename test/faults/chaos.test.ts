@@ -16,7 +16,8 @@ import { createTraffic } from './traffic.ts';
 const SEED = Number(process.env.FAULTS_SEED ?? 1);
 const ROUNDS = Number(process.env.FAULTS_ROUNDS ?? 1);
 const DELIVERIES_A_ROUND = 10_000;
-const PER_SECOND = 40;
+/** Slow enough during the faults that a probe times recovery and not a backlog; then as fast as two cores go. */
+const PER_SECOND = { duringFaults: 40, afterwards: 200 };
 const RECOVERY_MS = 15_000;
 
 interface Plan {
@@ -31,8 +32,9 @@ async function endure({ faults, deliveries, entry }: Plan, signal: AbortSignal) 
   const random = createRandom(SEED + 1);
   const recoveries: { fault: string; ms: number }[] = [];
 
-  const isOver = (sent: number) => sent >= deliveries && recoveries.length === faults.length;
-  const sending = traffic.run(PER_SECOND, (sent) => !isOver(sent), signal);
+  const faultsAreOver = () => recoveries.length === faults.length;
+  const pace = () => (faultsAreOver() ? PER_SECOND.afterwards : PER_SECOND.duringFaults);
+  const sending = traffic.run(pace, (sent) => sent < deliveries || !faultsAreOver(), signal);
   for (const fault of random.shuffle(faults)) {
     await sleep(500 + random.below(1500));
     await FAULTS[fault](installation, random);

@@ -15,9 +15,10 @@ import { SERVICES, startRouse } from '../support/rouse.ts';
 import { tempDir } from '../support/temp-dir.ts';
 
 /** Each worker's `max_concurrent`. */
-export const SLOTS = { plain: 6, commenter: 3, start: 2, left: 2, right: 2, join: 1, probe: 1 };
+export const SLOTS = { plain: 6, commenter: 3, start: 2, left: 2, right: 2, join: 1, probe: 1, slow: 1 };
 
-const WORK_MS = 15;
+/** One worker is slow enough to have a queue, without which `max_concurrent` could not be seen to fail. */
+const workMsOf = (worker: string) => (worker === 'slow' ? 150 : 15);
 
 const rule = (source: string, on: string, more = {}) => ({ source, on: [on], prompt: '{{.title}}', ...more });
 
@@ -28,6 +29,7 @@ const RULES = {
     rule('gitlab', 'merge_request.open'),
   ],
   start: [rule('test', 'diamond')],
+  slow: [rule('github', 'pull_request.opened')],
   probe: [rule('github', 'issues.opened')],
 };
 
@@ -65,7 +67,7 @@ export async function install(entry?: (name: string) => string) {
   };
 
   const workers = await startWorkers(async ({ worker, prompt }) => {
-    await sleep(WORK_MS);
+    await sleep(workMsOf(worker));
     return worker === 'commenter' || worker === 'probe' ? { comment: { body: prompt } } : { output: prompt };
   });
   const settings = Object.entries(SLOTS).map(([name, max_concurrent]) => [

@@ -79,13 +79,13 @@ export function createTraffic({ rouse, hub, repo, gitlabSecrets }: Installation,
     deliveries,
     answered: () => answered,
     /** Sends at a steady pace, from at most 200 senders at once, for as long as `goOn` says. */
-    async run(perSecond: number, goOn: (sent: number) => boolean, signal: AbortSignal) {
+    async run(perSecond: () => number, goOn: (sent: number) => boolean, signal: AbortSignal) {
       const sending = new Set<Promise<unknown>>();
       for (let sent = 0; goOn(sent) && !signal.aborted; sent++) {
         const one = send(next(), signal).finally(() => sending.delete(one));
         sending.add(one);
         if (sending.size >= 200) await Promise.race(sending);
-        if (sent % 10 === 9) await sleep(10_000 / perSecond);
+        if (sent % 10 === 9) await sleep(10_000 / perSecond());
       }
       await Promise.all(sending);
     },
