@@ -71,13 +71,3 @@ export interface Event {
   attrs: Attrs;
   createdAt: Date;
 }
-
-/** Why one rule did or did not fire for one event. */
-export interface Verdict {
-  rule: string;
-  workers: string[];
-  matched: boolean;
-  reason: string;
-  /** The first condition that failed. `actual` is null where the event has no such field. */
-  failed?: { field: string; expected: string; actual: string | null };
-}

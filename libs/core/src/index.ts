@@ -16,4 +16,5 @@ export * from './rule.ts';
 export * from './service-names.ts';
 export * from './task.ts';
 export * from './text.ts';
+export * from './verdict.ts';
 export * from './worker.ts';

@@ -32,17 +32,16 @@ export function evaluate(rules: CompiledRule[], facts: Facts): { verdicts: Verdi
 
 /** Those of `provided` that are read by a rule which fires, or might once they are known. */
 export function attrsToHydrate(rules: CompiledRule[], facts: Facts, provided: string[]): string[] {
-  const attrOf = ({ field }: { field: string }) => field.split('.', 1)[0] ?? '';
   const wanted = new Set<string>();
   const settledWorkers = new Set<string | undefined>();
   for (const compiled of provided.length > 0 ? rules : []) {
     const { rule, workers, conditions, reads } = compiled;
     if (!rule.subscription && settledWorkers.has(workers[0])) continue;
-    const testable = conditions.filter((condition) => !provided.includes(attrOf(condition)));
+    const testable = conditions.filter(({ attr }) => !provided.includes(attr));
     if (objectionTo(compiled, testable, facts)) continue;
 
     const isRead = (attr: string) =>
-      reads.any || reads.names.has(attr) || conditions.map(attrOf).includes(attr);
+      reads.any || reads.names.has(attr) || conditions.some((condition) => condition.attr === attr);
     for (const attr of provided.filter(isRead)) wanted.add(attr);
     if (!rule.subscription && testable.length === conditions.length) settledWorkers.add(workers[0]);
   }

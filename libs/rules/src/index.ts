@@ -3,5 +3,6 @@ export { attrsToHydrate, evaluate, type Firing, renderFiring } from './evaluate.
 export type { Facts } from './facts.ts';
 export { compileGoTemplate } from './go/compile-go-template.ts';
 export { createRuleIndex, type RuleIndex } from './rule-index.ts';
+export { screenRules } from './screen-rules.ts';
 export * from './timetables.ts';
 export { unknownNames } from './unknown-names.ts';

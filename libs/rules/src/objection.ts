@@ -1,10 +1,16 @@
-import { type CompletionTrigger, headOf, type Json, type Rule, type Verdict, valueAt } from '@rouse/core';
+import {
+  type CompletionTrigger,
+  headOf,
+  type Json,
+  mismatch,
+  type Objection,
+  type Rule,
+  valueAt,
+} from '@rouse/core';
 import type { CompiledRule } from './compile-rule.ts';
 import { type Facts, UNIVERSAL_FIELDS } from './facts.ts';
 import type { CompiledCondition } from './filters/compile-condition.ts';
 import { format } from './go/format.ts';
-
-export type Objection = Pick<Verdict, 'reason' | 'failed'>;
 
 const SHOWN_LENGTH = 200;
 
@@ -26,7 +32,7 @@ export function objectionTo(
   for (const condition of conditions) {
     const value = fieldOf(condition.field, rule, facts);
     if (value === undefined || !holds(condition, value, rule, facts))
-      return mismatch(condition.field, condition.expected, value);
+      return mismatch(condition.field, condition.expected, shown(value));
   }
   return undefined;
 }
@@ -37,12 +43,12 @@ function objectionToSource(
 ): Objection | undefined {
   const { sourceSession, triggeredBy } = attrs;
   if (!workers.includes(format(sourceSession)))
-    return mismatch('source_session', workers.join(' or '), sourceSession);
+    return mismatch('source_session', workers.join(' or '), shown(sourceSession));
   if (rules.length === 0 || rules.includes(format(triggeredBy))) return undefined;
-  return mismatch('source_sub', rules.join(' or '), triggeredBy);
+  return mismatch('source_sub', rules.join(' or '), shown(triggeredBy));
 }
 
-function fieldOf(field: string, { subscription }: Rule, { event, payload }: Facts): Json | undefined {
+export function fieldOf(field: string, { subscription }: Rule, { event, payload }: Facts): Json | undefined {
   const universal = UNIVERSAL_FIELDS.find((name) => name === field);
   // Cue's payloads have a `type` and a `source` of their own.
   if (universal && !subscription) return event[universal];
@@ -65,8 +71,7 @@ function holds(
   return condition.holds(isAlsoFailed ? ['timeout', 'failed'] : value, workspace);
 }
 
-function mismatch(field: string, expected: string, value: Json | undefined): Objection {
-  const actual = value === undefined ? null : headOf(format(value), SHOWN_LENGTH);
-  const found = actual === null ? 'the event has no such field' : `it is "${actual}"`;
-  return { reason: `${field} must be "${expected}", but ${found}.`, failed: { field, expected, actual } };
+/** A field's value, as a verdict quotes it. */
+export function shown(value: Json | undefined): string | null {
+  return value === undefined ? null : headOf(format(value), SHOWN_LENGTH);
 }

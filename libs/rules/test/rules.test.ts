@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { attrsToHydrate, createRuleIndex, evaluate, renderFiring } from '@rouse/rules';
+import { allVerdicts } from '@rouse/core';
+import { attrsToHydrate, createRuleIndex, evaluate, renderFiring, screenRules } from '@rouse/rules';
 import fc from 'fast-check';
 import picomatch from 'picomatch';
 import { describe, expect, test } from 'vitest';
@@ -169,4 +170,25 @@ describe("Cue's templates", () => {
       expect(execFileSync('sh', ['-c', promptOf(rule, { filename })]).toString()).toBe(filename);
     }
   });
+});
+
+test('screening changes no verdict and no firing, whatever hydration then brings', () => {
+  const value = fc.constantFrom('x', 'y', '!x', '*', '>1', 2);
+  const fields = fc.dictionary(fc.constantFrom('a', 'b', 'late', 'subject'), value, { maxKeys: 3 });
+  const rule = fc.record({ worker: fc.constantFrom('v', 'w'), filter: fields, when: fields });
+  let turnedAway = 0;
+  const property = fc.property(fc.array(rule), fields, fc.boolean(), (rules, attrs, own) => {
+    const named = rules.map((one, n) => ({ ...one, name: `rule ${n}` }));
+    const { compiled, facts: plain } = judge(named, attrs);
+    const facts = { ...plain, own };
+    const early = { ...facts, event: { ...facts.event, attrs: { ...attrs, late: 'not yet' } } };
+    const { candidates, screening } = screenRules(compiled, early, ['late']);
+    const { verdicts, firings } = evaluate(candidates, facts);
+    turnedAway += compiled.length - candidates.length;
+    expect({ verdicts: screening ? allVerdicts(screening, verdicts) : verdicts, firings }).toEqual(
+      evaluate(compiled, facts),
+    );
+  });
+  fc.assert(property, { seed: 1, numRuns: 300 });
+  expect(turnedAway).toBeGreaterThan(100);
 });

@@ -27,6 +27,8 @@ CREATE TABLE "echoes" (
 CREATE TABLE "event_matches" (
 	"event_id" uuid PRIMARY KEY NOT NULL,
 	"verdicts" jsonb NOT NULL,
+	"gates" "bytea",
+	"actuals" jsonb,
 	"hydrated" jsonb NOT NULL,
 	"created_at" timestamp with time zone DEFAULT now() NOT NULL
 );

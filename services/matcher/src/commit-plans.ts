@@ -122,7 +122,7 @@ function matchOf(plan: Plan, placed: NewTask[], allRemarks: Remark[]): Committed
     const remark = remarks.find(({ rule }) => rule === verdict.rule);
     return remark ? { ...verdict, reason: remark.said } : verdict;
   });
-  const match = { eventId, verdicts, hydrated: plan.hydrated, plan, tasks };
+  const match = { eventId, verdicts, screening: plan.screening, hydrated: plan.hydrated, plan, tasks };
   if (tasks.length > 0) return { ...match, state: 'matched' };
   const reason = remarks.map(({ rule, said }) => `${rule}: ${said}`).join(' ');
   return { ...match, state: plan.otherwise.state, reason: reason || plan.otherwise.reason };

@@ -19,9 +19,8 @@ export async function consultPlatform(opened: Case): Promise<Case> {
   return needsTrust(hydrated) ? { ...hydrated, trust: await askTrust(hydrated, signal) } : hydrated;
 }
 
-function wantedAttrs({ configuration, event, rules, facts }: Case): string[] {
-  const hydrator = configuration.providers.get(event.platform)?.hydrator;
-  return hydrator && rules.length > 0 ? attrsToHydrate(rules, facts, hydrator.provides(event)) : [];
+function wantedAttrs({ rules, facts, provided }: Case): string[] {
+  return attrsToHydrate(rules, facts, provided);
 }
 
 function needsTrust({ configuration, event, rules, facts }: Case): boolean {

@@ -1,5 +1,6 @@
 import { HOUR, LastingError, MINUTE, messageOf, SECOND, WaitError } from '@rouse/core';
-import { createLanes, type ServiceContext } from '@rouse/runtime';
+import type { Facts } from '@rouse/rules';
+import { type Configuration, createLanes, type ServiceContext } from '@rouse/runtime';
 import {
   claimEcho,
   deferEvent,
@@ -9,7 +10,7 @@ import {
   type StoredEvent,
 } from '@rouse/store';
 import pLimit from 'p-limit';
-import type { Case } from './case.ts';
+import { type Case, openCase } from './case.ts';
 import { createPlanCommitter } from './commit-plans.ts';
 import { consultPlatform, needsPlatform } from './consult-platform.ts';
 import { failedPlan, type Plan, planEvent } from './plan.ts';
@@ -30,15 +31,12 @@ export function createEventMatcher(context: ServiceContext): EventMatcher {
   // A body can be 25 MiB, so few are unpacked at a time.
   const withBody = pLimit(4);
 
-  async function openCase(event: StoredEvent): Promise<Case> {
-    const configuration = config.current();
+  async function factsOf(event: StoredEvent, configuration: Configuration): Promise<Facts> {
     const onlyRule = event.onlyRule ?? undefined;
-    const rules = configuration.rules.rulesFor(event, onlyRule);
     const own = event.own || (event.echoKey !== null && (await claimEcho(db, event.id)));
-    const readsPayload = rules.some((rule) => rule.readsPayload);
+    const readsPayload = configuration.rules.rulesFor(event, onlyRule).some((rule) => rule.readsPayload);
     const payload = readsPayload ? await withBody(() => loadPayload(db, event.id)) : undefined;
-    const { workspace } = configuration.project.settings;
-    return { configuration, event, rules, facts: { event, payload, own, onlyRule, workspace }, hydrated: {} };
+    return { event, payload, own, onlyRule, workspace: configuration.project.settings.workspace };
   }
 
   async function commit(plan: Plan): Promise<void> {
@@ -67,9 +65,9 @@ export function createEventMatcher(context: ServiceContext): EventMatcher {
   }
 
   /** Undefined where the event has gone to its platform's lane. */
-  function planOrHandOver(opened: Case): Plan | undefined {
-    const { event } = opened;
+  function planOrHandOver(event: StoredEvent, configuration: Configuration, facts: Facts): Plan | undefined {
     try {
+      const opened = openCase(event, configuration, facts);
       if (!needsPlatform(opened)) return planEvent(opened);
       lanes.offer(event.platform, event.id, () => matchWithPlatform(opened));
       return undefined;
@@ -79,7 +77,8 @@ export function createEventMatcher(context: ServiceContext): EventMatcher {
   }
 
   async function matchOne(event: StoredEvent): Promise<void> {
-    const plan = planOrHandOver(await openCase(event));
+    const configuration = config.current();
+    const plan = planOrHandOver(event, configuration, await factsOf(event, configuration));
     if (plan) await commit(plan);
   }
 

@@ -1,4 +1,11 @@
-import { type Attrs, MAX_CHAIN_DEPTH, type Rule, type Verdict } from '@rouse/core';
+import {
+  type Attrs,
+  allVerdicts,
+  MAX_CHAIN_DEPTH,
+  type Rule,
+  type Screening,
+  type Verdict,
+} from '@rouse/core';
 import { evaluate } from '@rouse/rules';
 import type { StoredEvent } from '@rouse/store';
 import type { Case } from './case.ts';
@@ -9,6 +16,7 @@ import { type PlannedTask, planTask } from './plan-task.ts';
 export interface Plan {
   event: StoredEvent;
   verdicts: Verdict[];
+  screening?: Screening;
   hydrated: Attrs;
   tasks: PlannedTask[];
   /** The fan-ins that this completion arrives at. */
@@ -18,9 +26,9 @@ export interface Plan {
 }
 
 export function planEvent(opened: Case): Plan {
-  const { event, hydrated } = opened;
+  const { event, hydrated, screening } = opened;
   const { verdicts, firings } = evaluate(opened.rules, opened.facts);
-  if (event.depth >= MAX_CHAIN_DEPTH && firings.length > 0) return stopChain(event, verdicts);
+  if (event.depth >= MAX_CHAIN_DEPTH && firings.length > 0) return stopChain(opened, verdicts);
 
   // An event made for one rule is a join that is complete, not an arrival at it.
   const arrivalAt = (rule: Rule) => (event.onlyRule === null ? fanInOf(rule) : undefined);
@@ -28,10 +36,11 @@ export function planEvent(opened: Case): Plan {
   return {
     event,
     verdicts,
+    screening,
     hydrated,
     tasks: firings.filter(({ rule }) => !arrivalAt(rule.rule)).map((firing) => planTask(opened, firing)),
     arrivals: [...firedRules].flatMap((rule) => arrivalAt(rule) ?? []),
-    otherwise: { state: 'skipped', reason: whyNothingMatched(event, verdicts) },
+    otherwise: { state: 'skipped', reason: whyNothingMatched(opened, verdicts) },
   };
 }
 
@@ -46,22 +55,27 @@ export function failedPlan(event: StoredEvent, reason: string): Plan {
   };
 }
 
-function stopChain(event: StoredEvent, verdicts: Verdict[]): Plan {
+function stopChain({ event, screening }: Case, verdicts: Verdict[]): Plan {
   const reason = `The chain stopped at depth ${MAX_CHAIN_DEPTH}. Does it loop?`;
   return {
     ...failedPlan(event, reason),
+    screening,
     verdicts: verdicts.map((verdict) => (verdict.matched ? { ...verdict, matched: false, reason } : verdict)),
     otherwise: { state: 'skipped', reason },
   };
 }
 
-function whyNothingMatched({ source, type, onlyRule }: StoredEvent, verdicts: Verdict[]): string {
-  const [first] = verdicts;
+function whyNothingMatched({ event, screening }: Case, verdicts: Verdict[]): string {
+  const { source, type, onlyRule } = event;
+  const [first] = screening
+    ? allVerdicts({ ...screening, gates: screening.gates.slice(0, 1) }, verdicts)
+    : verdicts;
   if (!first) {
     return onlyRule
       ? `The rule "${onlyRule}" is no longer configured.`
       : `No rule listens for ${source} ${type}.`;
   }
-  const others = verdicts.length > 1 ? ` (and ${verdicts.length - 1} more)` : '';
+  const count = (screening?.gates ?? verdicts).length;
+  const others = count > 1 ? ` (and ${count - 1} more)` : '';
   return `No rule matched. ${first.rule}: ${first.reason}${others}`;
 }

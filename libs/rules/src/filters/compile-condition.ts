@@ -4,6 +4,8 @@ import { type Matcher, pathGlob, textGlob } from './globs.ts';
 
 export interface CompiledCondition {
   field: string;
+  /** The first part of `field`. */
+  attr: string;
   /** The condition as it was written, for a verdict. */
   expected: string;
   holds(value: Json, workspace: string): boolean;
@@ -23,7 +25,8 @@ const ORDERS: Record<string, (actual: number, limit: number) => boolean> = {
 export function compileCondition({ field, test, values }: Condition): CompiledCondition {
   const written = values.map(format);
   const expected = written.join(' or ');
-  if (test === 'equals') return { field, expected, holds: (value) => written.includes(format(value)) };
+  const [attr = ''] = field.split('.', 1);
+  if (test === 'equals') return { field, attr, expected, holds: (value) => written.includes(format(value)) };
 
   const isNegated = (expression: string) => expression.startsWith('!');
   const wanted = written
@@ -32,6 +35,7 @@ export function compileCondition({ field, test, values }: Condition): CompiledCo
   const unwanted = written.filter(isNegated).map((expression) => matcherOf(field, expression.slice(1)));
   return {
     field,
+    attr,
     expected: unwanted.length > 0 ? written.join(', ') : expected,
     holds(value, workspace) {
       const candidates = candidatesOf(field, value, workspace);

@@ -1,8 +1,9 @@
-import type { Attrs, EventState, Verdict } from '@rouse/core';
+import type { Attrs, EventState, Screening, Verdict } from '@rouse/core';
 import { and, eq, inArray, lte, not, sql } from 'drizzle-orm';
 import type { Db } from '../database.ts';
 import { events, servedSources } from '../schema/index.ts';
 import { fromNow, isAnyOf, now, recordset } from '../sql.ts';
+import { packGates } from './gates.ts';
 
 const isReceived = eq(events.state, 'received');
 
@@ -21,22 +22,36 @@ export interface Match {
   state: Extract<EventState, 'matched' | 'skipped' | 'failed'>;
   reason?: string;
   verdicts: Verdict[];
+  screening?: Screening;
   hydrated: Attrs;
 }
 
 export async function recordMatches(db: Db, matches: Match[]): Promise<void> {
   if (matches.length === 0) return;
-  const columns = { eventId: 'uuid', state: 'text', reason: 'text', verdicts: 'jsonb', hydrated: 'jsonb' };
+  const rows = matches.map(({ screening, ...match }) => ({
+    ...match,
+    gates: screening && packGates(screening.gates),
+    actuals: screening?.actuals,
+  }));
+  const incoming = recordset(rows, {
+    eventId: 'uuid',
+    state: 'text',
+    reason: 'text',
+    verdicts: 'jsonb',
+    gates: 'text',
+    actuals: 'jsonb',
+    hydrated: 'jsonb',
+  });
   // Naming the ids twice keeps stale statistics from leading the planner through the whole backlog.
   const ids = matches.map(({ eventId }) => eventId);
   await db.execute(sql`
     with moved as (
       update events set state = r.state, reason = r.reason, updated_at = now()
-      from ${recordset(matches, columns)}
+      from ${incoming}
       where id = r."eventId" and ${isAnyOf(events.id, ids)} and events.state = 'received'
-      returning id, r.verdicts, r.hydrated
+      returning id, r.verdicts, decode(r.gates, 'base64'), r.actuals, r.hydrated
     )
-    insert into event_matches (event_id, verdicts, hydrated) select * from moved`);
+    insert into event_matches (event_id, verdicts, gates, actuals, hydrated) select * from moved`);
 }
 
 /** Events whose message was lost, or whose time has come. They are not due again for `againInMs`. */

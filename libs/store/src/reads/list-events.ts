@@ -1,6 +1,7 @@
-import type { Attrs, EventState, Verdict } from '@rouse/core';
+import { type Attrs, allVerdicts, type EventState, type Verdict } from '@rouse/core';
 import { and, desc, eq, exists, ilike, lt, or, type SQL, sql } from 'drizzle-orm';
 import type { Db } from '../database.ts';
+import { unpackGates } from '../events/gates.ts';
 import { mergedAttrs } from '../events/load-events.ts';
 import { eventMatches, eventPayloads, events, tasks } from '../schema/index.ts';
 
@@ -43,14 +44,19 @@ export async function findEvent(db: Db, id: string): Promise<EventDetail | undef
     .select({
       event: events,
       attrs: mergedAttrs,
-      verdicts: eventMatches.verdicts,
-      matchedAt: eventMatches.createdAt,
+      match: eventMatches,
     })
     .from(events)
     .innerJoin(eventPayloads, eq(eventPayloads.eventId, events.id))
     .leftJoin(eventMatches, eq(eventMatches.eventId, events.id))
     .where(eq(events.id, id));
-  return row && { ...row.event, attrs: row.attrs, verdicts: row.verdicts ?? [], matchedAt: row.matchedAt };
+  if (!row) return undefined;
+  const { event, attrs, match } = row;
+  return { ...event, attrs, verdicts: match ? verdictsOf(match) : [], matchedAt: match?.createdAt ?? null };
+}
+
+function verdictsOf({ verdicts, gates, actuals }: typeof eventMatches.$inferSelect): Verdict[] {
+  return gates && actuals ? allVerdicts({ gates: unpackGates(gates), actuals }, verdicts) : verdicts;
 }
 
 function conditionOf(

@@ -1,4 +1,4 @@
-import type { Attrs, EventState, Verdict } from '@rouse/core';
+import type { Attrs, EventState, Screening, Verdict } from '@rouse/core';
 import { sql } from 'drizzle-orm';
 import { boolean, index, integer, pgTable, uniqueIndex, uuid } from 'drizzle-orm/pg-core';
 import { bytea, instant, jsonb, text } from './columns.ts';
@@ -60,7 +60,11 @@ export const eventMatches = pgTable('event_matches', {
   eventId: uuid()
     .primaryKey()
     .references(() => events.id, { onDelete: 'cascade' }),
+  /** Of the rules that got past their gates. The others' follow from the next two columns. */
   verdicts: jsonb().$type<Verdict[]>().notNull(),
+  /** JSON, in raw deflate. */
+  gates: bytea(),
+  actuals: jsonb().$type<Screening['actuals']>(),
   /** Attrs from the hydrator, which overlay the payload's. */
   hydrated: jsonb().$type<Attrs>().notNull(),
   createdAt: instant().notNull().defaultNow(),
