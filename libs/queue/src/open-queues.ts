@@ -71,6 +71,8 @@ export async function openQueues(options: {
     },
     async close() {
       await briefly(Promise.all([...senders.values()].map((sender) => sender.close())));
+      // Connections that are still closing may be cut, which is no failure.
+      quietUntil = Number.POSITIVE_INFINITY;
       await briefly(backend.close());
     },
   };

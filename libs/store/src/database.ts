@@ -31,9 +31,9 @@ export function openDatabase(options: { url: string; poolSize: number; log: Logg
     // A prepared plan that was made while a table was empty must still use its index once that has grown.
     options: '-c synchronous_commit=on -c jit=off -c enable_seqscan=off',
   });
-  pool.on('error', (error) =>
-    options.log.warn({ error: messageOf(error) }, 'lost an idle database connection'),
-  );
+  pool.on('error', (error) => {
+    if (!pool.ending) options.log.warn({ error: messageOf(error) }, 'lost an idle database connection');
+  });
   // A connection that breaks while in use fails its query; without a listener it would end the process too.
   pool.on('connect', (client) => client.on('error', () => {}));
   pool.on('connect', prepareStatements);
