@@ -29,7 +29,7 @@ export function unlessNotFound(error: unknown): undefined {
 }
 
 /** Repeats a call for as long as the API server is out of reach: that alone must not cost a running task. */
-export async function persist<T>(
+export async function untilAnswered<T>(
   call: () => Promise<T>,
   signal: AbortSignal,
   onRetry?: (error: unknown) => void,

@@ -2,9 +2,8 @@ import type { CoreV1Event, V1Job, V1Pod } from '@kubernetes/client-node';
 import { MINUTE, SECOND } from '@rouse/core';
 import type { Outcome, Run } from '../runner.ts';
 import type { JobSettings } from '../settings.ts';
-import { persist } from './api-errors.ts';
+import { untilAnswered } from './api-errors.ts';
 import type { Cluster } from './cluster.ts';
-import { withDeadline } from './deadline.ts';
 import { taskSelector } from './job-labels.ts';
 import { hasExpired, type Jobs } from './jobs.ts';
 import { jobEventObstacle, podEventObstacle, statusObstacle } from './obstacles.ts';
@@ -12,6 +11,7 @@ import { createPatience } from './patience.ts';
 import { type LogFollower, readResult } from './pod-logs.ts';
 import { containerState, podState } from './pod-state.ts';
 import { jobUidOf, type PodWatch } from './pod-watch.ts';
+import { withTimeLimit } from './time-limit.ts';
 
 export interface JobTools {
   cluster: Cluster;
@@ -48,14 +48,14 @@ export async function followJob(
 
   async function eventsOf(objectUid: string | undefined): Promise<CoreV1Event[]> {
     const fieldSelector = `involvedObject.uid=${objectUid}`;
-    return (await persist(() => cluster.core.listNamespacedEvent({ namespace, fieldSelector }), signal))
+    return (await untilAnswered(() => cluster.core.listNamespacedEvent({ namespace, fieldSelector }), signal))
       .items;
   }
 
   /** The watch may be behind, so nothing is declared lost or late on its word alone. */
   async function fetchPod(): Promise<V1Pod | undefined> {
     const labelSelector = taskSelector(settings.release, run.taskId);
-    const { items } = await persist(
+    const { items } = await untilAnswered(
       () => cluster.core.listNamespacedPod({ namespace, labelSelector }),
       signal,
     );
@@ -64,7 +64,7 @@ export async function followJob(
 
   async function withoutPod(): Promise<Outcome | undefined> {
     if (!inquiryIsDue()) return undefined;
-    const current = await persist(() => jobs.read(name), signal);
+    const current = await untilAnswered(() => jobs.read(name), signal);
     const pod = await fetchPod();
     if (pod) return judge(pod);
     if (current?.metadata?.uid !== uid) return { kind: 'lost', reason: 'The Job was deleted' };
@@ -106,8 +106,8 @@ export async function followJob(
         return state.outcome;
       case 'finished':
         // Bounded, since the log of a pod whose node has gone never comes.
-        return withDeadline(5 * MINUTE, signal, (limit) =>
-          persist(() => readResult(cluster, podName, state, limit), limit),
+        return withTimeLimit(5 * MINUTE, signal, (limit) =>
+          untilAnswered(() => readResult(cluster, podName, state, limit), limit),
         );
     }
   }
@@ -117,7 +117,7 @@ export async function followJob(
     signal.throwIfAborted();
     const pod = pods.podOf(uid);
     const outcome = await (pod ? judge(pod) : withoutPod());
-    if (outcome?.kind === 'timeout') await persist(() => jobs.expire(name), signal);
+    if (outcome?.kind === 'timeout') await untilAnswered(() => jobs.expire(name), signal);
     if (outcome) return outcome;
     if (pods.podOf(uid) === pod) await pods.nextChange(uid, SECOND, signal);
   }

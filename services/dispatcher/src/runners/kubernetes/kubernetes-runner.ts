@@ -4,7 +4,7 @@ import { type Logger, SECOND } from '@rouse/core';
 import { findOrphans } from '../orphans.ts';
 import { KILL_AFTER_SECONDS, type Outcome, type Run, type Runner } from '../runner.ts';
 import type { JobSettings } from '../settings.ts';
-import { apiMessageOf, isQuotaRefusal, persist } from './api-errors.ts';
+import { apiMessageOf, isQuotaRefusal, untilAnswered } from './api-errors.ts';
 import { connectToCluster } from './cluster.ts';
 import { followJob } from './follow-job.ts';
 import { jobName, releaseSelector, runIdOf } from './job-labels.ts';
@@ -37,7 +37,7 @@ export function createKubernetesRunner({ settings, log }: { settings: JobSetting
     }
     try {
       signal.throwIfAborted();
-      const job = await persist(() => jobs.ensure(run, contents), signal, onRetry);
+      const job = await untilAnswered(() => jobs.ensure(run, contents), signal, onRetry);
       if (hasWaited) run.waiting(undefined);
       return { job };
     } catch (error) {

@@ -4,9 +4,9 @@ import { MAX_RESULT_BYTES, SECOND } from '@rouse/core';
 import { RESULT_TOO_LARGE } from '../outcomes.ts';
 import type { Outcome } from '../runner.ts';
 import { type Cluster, REQUEST_TIMEOUT_MS } from './cluster.ts';
-import { withDeadline } from './deadline.ts';
 import { createLogCursor } from './log-cursor.ts';
 import { unframe } from './pod-scripts.ts';
+import { withTimeLimit } from './time-limit.ts';
 
 export interface LogFollower {
   /** Starts following. Later calls do nothing. */
@@ -50,7 +50,7 @@ export function createLogFollower(cluster: Cluster, write: (text: string) => voi
       const { pod, stopped } = following;
       stop.abort();
       await stopped;
-      await withDeadline(REQUEST_TIMEOUT_MS, signal, (deadline) => read(pod, false, deadline)).catch(
+      await withTimeLimit(REQUEST_TIMEOUT_MS, signal, (deadline) => read(pod, false, deadline)).catch(
         () => {},
       );
     },
@@ -65,7 +65,7 @@ export async function readResult(
   signal: AbortSignal,
 ): Promise<Outcome> {
   const query = { container: supervised ? 'result' : 'worker', limitBytes: String(2 * MAX_RESULT_BYTES) };
-  const log = await withDeadline(REQUEST_TIMEOUT_MS, signal, async (deadline) =>
+  const log = await withTimeLimit(REQUEST_TIMEOUT_MS, signal, async (deadline) =>
     buffer(await cluster.stream(`pods/${pod}/log`, query, deadline)),
   );
   const result = supervised ? unframe(log.toString()) : log;

@@ -5,7 +5,7 @@ import type { V1Pod } from '@kubernetes/client-node';
 import { type Logger, SECOND } from '@rouse/core';
 import { apiMessageOf } from './api-errors.ts';
 import { type Cluster, REQUEST_TIMEOUT_MS } from './cluster.ts';
-import { withDeadline } from './deadline.ts';
+import { withTimeLimit } from './time-limit.ts';
 
 export interface PodWatch {
   podOf(jobUid: string): V1Pod | undefined;
@@ -63,7 +63,7 @@ export function watchPods(
   async function keepWatching(): Promise<void> {
     while (!closed.aborted) {
       const pause = sleep(SECOND, undefined, { ref: false });
-      await withDeadline(RESYNC_SECONDS * SECOND + REQUEST_TIMEOUT_MS, closed, listAndWatch).catch(
+      await withTimeLimit(RESYNC_SECONDS * SECOND + REQUEST_TIMEOUT_MS, closed, listAndWatch).catch(
         (error) => {
           if (!closed.aborted) log.warn({ error: apiMessageOf(error) }, "could not watch the workers' pods");
         },
@@ -76,7 +76,7 @@ export function watchPods(
   return {
     podOf: (jobUid) => pods.get(jobUid),
     async nextChange(jobUid, ms, signal) {
-      await withDeadline(ms, signal, (deadline) => once(changes, jobUid, { signal: deadline })).catch(
+      await withTimeLimit(ms, signal, (deadline) => once(changes, jobUid, { signal: deadline })).catch(
         () => {},
       );
     },

@@ -2,7 +2,7 @@
  * Gives `work` a signal that aborts with `parent` or after `ms`. On Node 20, `AbortSignal.any` leaks under a
  * long-lived parent, and lets a timeout among its sources be collected before it fires.
  */
-export async function withDeadline<T>(
+export async function withTimeLimit<T>(
   ms: number,
   parent: AbortSignal,
   work: (signal: AbortSignal) => Promise<T>,
