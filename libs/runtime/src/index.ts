@@ -2,6 +2,7 @@ export * from './api-key.ts';
 export * from './configuration.ts';
 export * from './connect-database.ts';
 export * from './deadline.ts';
+export * from './git-branch.ts';
 export * from './host.ts';
 export * from './lanes.ts';
 export type { LiveConfig } from './live-config.ts';

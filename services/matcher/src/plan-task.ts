@@ -1,9 +1,9 @@
 import { formatDuration, messageOf, type Program, type Rule } from '@rouse/core';
 import { type Firing, renderFiring } from '@rouse/rules';
+import { gitBranchOf } from '@rouse/runtime';
 import { type NewTask, newId, type Queued } from '@rouse/store';
 import { reasonToHold } from './approval.ts';
 import type { Case } from './case.ts';
-import { gitBranchOf } from './git-branch.ts';
 
 export interface PlannedTask extends Queued {
   rule: Rule;
