@@ -13,6 +13,7 @@ import {
 import { platforms } from '@rouse/providers';
 import { attrsToHydrate, type CompiledRule, evaluate, type Facts, renderFiring } from '@rouse/rules';
 import type { Configuration } from '@rouse/runtime/configuration';
+import { gitBranchOf } from '@rouse/runtime/git-branch';
 import { z } from 'zod';
 import { openProject, quietLog } from '../open-project.ts';
 import { describeVerdict, section } from '../output/describe.ts';
@@ -46,8 +47,7 @@ export async function explain(file: string, options: ExplainOptions): Promise<vo
   const setting = {
     now: new Date(),
     timezone: project.settings.timezone,
-
-    gitBranch: '',
+gitBranch: gitBranchOf(project.settings.workspace),
   };
   const tasks = firings.map((firing) => ({
     worker: firing.target.worker,
