@@ -1,3 +1,6 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { text } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
 import { onTest, TEST_SOURCE } from '../support/api.ts';
 import { HOLD, startWorkers } from '../support/endpoint-worker.ts';
@@ -80,6 +83,18 @@ test('each kind of delivery gets its own answer, and only the good ones become e
   const metrics = await rouse.metrics();
   expect(metrics).toContain('rouse_deliveries_total{source="(unknown)",outcome="unknown_source"} 1');
   expect(metrics).not.toMatch(/made-up|not_invented_yet/);
+});
+
+test('a sender that writes its whole body before it reads still gets its refusal', async () => {
+  const { hub } = await startHub();
+  const rouse = await startRouse({}, { services: ['ingress'], env: hub.env });
+  const body = Buffer.alloc(30_000_000);
+  const head = `POST /webhook/github HTTP/1.1\r\nHost: rouse\r\nConnection: close\r\nContent-Length: ${body.length}\r\n\r\n`;
+  const socket = connect(Number(new URL(rouse.urlOf('ingress')).port), '127.0.0.1');
+
+  await once(socket.end(Buffer.concat([Buffer.from(head), body])), 'finish');
+
+  expect(await text(socket)).toMatch(/^HTTP\/1.1 413 /);
 });
 
 test('an event that cannot be stored fails alone, not with its batch', async () => {

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import type { Socket } from 'node:net';
 import { getRequestListener } from '@hono/node-server';
 import { type Logger, messageOf, SECOND } from '@rouse/core';
 import { Hono } from 'hono';
@@ -33,6 +34,8 @@ const SERVER_LIMITS = {
   keepAliveTimeout: 75 * SECOND,
 };
 
+const LINGER_MS = 5 * SECOND;
+
 export async function listen(options: HttpOptions): Promise<HttpServer> {
   let draining = false;
   const handle = getRequestListener(createApp(options, () => draining).fetch);
@@ -41,6 +44,7 @@ export async function listen(options: HttpOptions): Promise<HttpServer> {
     void handle(request, response);
   });
 
+  server.on('connection', lingerOnClose);
   const { host, port } = options.address;
   try {
     await once(server.listen({ host, port, backlog: 4096 }), 'listening');
@@ -61,6 +65,14 @@ export async function listen(options: HttpOptions): Promise<HttpServer> {
       clearInterval(reaper);
       server.closeAllConnections();
     },
+  };
+}
+
+// Closing on unread bytes resets the connection, and a sender that is still writing would never see its refusal.
+function lingerOnClose(socket: Socket): void {
+  socket.destroySoon = () => {
+    const timer = setTimeout(() => socket.destroy(), LINGER_MS).unref();
+    socket.end().once('close', () => clearTimeout(timer));
   };
 }
 
