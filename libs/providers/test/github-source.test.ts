@@ -133,3 +133,18 @@ test('a 20 MB push has small attrs', async () => {
   expect(attrs).toMatchObject({ branch: 'a/b', commit_count: 2000 });
   expect(JSON.stringify(attrs).length).toBeLessThan(6000);
 });
+
+test.each([
+  ['workflow_run', { head_repository: { id: 2 } }, true],
+  ['workflow_run', { head_repository: { id: 1 } }, false],
+  ['check_suite', {}, ''],
+])('a %s with %j and no pull request has is_fork %j', async (name, run, isFork) => {
+  const body = { action: 'completed', repository: { id: 1 }, [name]: { ...run, pull_requests: [] } };
+  expect((await eventOf(delivery(name, body))).attrs.is_fork).toBe(isFork);
+});
+
+test('an issue has no branch, not even an empty one that a negated filter would pass', async () => {
+  const { attrs } = await eventOf(delivery('issues', { action: 'opened', issue: { number: 1 } }));
+  expect(attrs).toHaveProperty('number', 1);
+  expect(attrs).not.toHaveProperty('base_branch');
+});

@@ -26,7 +26,7 @@ describe('the diff', () => {
   ])('of %s is pinned to SHAs and read with the read token', async (_what, hook) => {
     const event = await platform.event(hook);
     expect(platform.part('hydrator').provides(event)).toContain('diff');
-    expect(await hydrate(event)).toEqual({
+    expect({ ...event.attrs, ...(await hydrate(event)) }).toMatchObject({
       base_sha: SHAS.base,
       diff: 'diff --git a/pay.ts b/pay.ts\n--- a/pay.ts\n+++ b/pay.ts\n@@ -1 +1 @@\n-round(x)\n+floor(x)\n',
       diff_error: '',
@@ -34,6 +34,19 @@ describe('the diff', () => {
     });
     expect(String(server.requests.at(-1)?.query)).toBe(`from=${SHAS.base}&to=${SHAS.head}`);
     expect(server.requests.every(({ headers }) => headers['private-token'] === 'glpat-read')).toBe(true);
+  });
+
+  test('of a new branch starts at the default branch, and of the very first push says why there is none', async () => {
+    const hook = pushHook();
+    const firstPushTo = async (branch: string) => {
+      const project = { ...hook.project, default_branch: 'trunk' };
+      return hydrate(
+        await platform.event({ ...hook, project, ref: `refs/heads/${branch}`, before: '0'.repeat(40) }),
+      );
+    };
+    await firstPushTo('topic');
+    expect(String(server.requests.at(-1)?.query)).toBe(`from=trunk&to=${SHAS.head}`);
+    expect((await firstPushTo('trunk')).diff_error).toContain('nothing to be compared with');
   });
 
   test('is not offered for a note on an issue', async () => {

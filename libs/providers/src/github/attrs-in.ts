@@ -26,6 +26,7 @@ export function attrsIn(event: string, body: JsonObject): Attrs {
     url: textAt(remark, 'html_url') || textAt(item, 'html_url') || urlIn(event, body),
     ...itemAttrs(item),
     ...head,
+    is_fork: run && !pull && event !== 'merge_group' ? ranOnFork(run, body) : head.is_fork,
     is_pull_request: pull !== undefined || isJsonObject(valueAt(body, 'issue.pull_request')),
     author: textAt(remark ?? item, 'user.login'),
     author_association: textAt(remark ?? item, 'author_association'),
@@ -46,6 +47,12 @@ function firstObject(...candidates: (Json | undefined)[]): JsonObject | undefine
 function pullOf(run: JsonObject | undefined, body: JsonObject): Json | undefined {
   const repository = textAt(body, 'repository.id');
   return listAt(run, 'pull_requests').find((pull) => textAt(pull, 'base.repo.id') === repository);
+}
+
+/** A run on a fork's commit lists no pull request, and only a workflow run says whose commit it is. */
+function ranOnFork(run: JsonObject, body: JsonObject): boolean | '' {
+  const repository = textAt(run, 'head_repository.id');
+  return repository === '' ? '' : repository !== textAt(body, 'repository.id');
 }
 
 function urlIn(event: string, body: JsonObject): string {

@@ -1,3 +1,4 @@
+import type { Attrs } from '@rouse/core';
 import { attrsIn } from './attrs-in.ts';
 import { CHANGE_ATTRS } from './hydrator.ts';
 import { headAttrs, itemAttrs } from './item-attrs.ts';
@@ -7,16 +8,27 @@ const OF_A_PUSH = ['ref', 'branch', 'tag', 'commits', 'commit_count'];
 const OF_AN_ITEM = [...Object.keys(itemAttrs({})), 'author', 'author_association', 'label'];
 
 /** What the events that most rules are written for never have, so that a template that reads it gets a warning. */
-const ALWAYS_EMPTY = new Map([
+const NEVER_THERE = new Map([
   ['pull_request', [...OF_A_PUSH, 'comment']],
   ['issues', [...OF_A_PUSH, 'comment', ...Object.keys(headAttrs({})), ...CHANGE_ATTRS]],
   ['issue_comment', [...OF_A_PUSH, 'label']],
   ['push', [...OF_AN_ITEM, 'comment', 'base_branch']],
 ]);
 
-export function attrsOf(type: string): string[] {
+function absentFrom(type: string): string[] {
   // A pull request's milestone changes as an `issues` event too.
-  if (type.endsWith('milestoned')) return ALL;
-  const [event = ''] = type.split('.');
-  return ALL.filter((attr) => !ALWAYS_EMPTY.get(event)?.includes(attr));
+  if (type.endsWith('milestoned')) return [];
+  return NEVER_THERE.get(type.split('.', 1)[0] ?? '') ?? [];
+}
+
+export function attrsOf(type: string): string[] {
+  return ALL.filter((attr) => !absentFrom(type).includes(attr));
+}
+
+/** Left in as empty text, they would pass a negated filter. */
+export function withoutAbsent(type: string, attrs: Attrs): Attrs {
+  const absent = absentFrom(type);
+  const kept: Attrs = {};
+  for (const [name, value] of Object.entries(attrs)) if (!absent.includes(name)) kept[name] = value;
+  return kept;
 }

@@ -10,6 +10,7 @@ import { isMarked } from '../shared/markers.ts';
 import { readForm, readJsonObject } from '../shared/read-body.ts';
 import { requireHubSignature } from '../shared/signatures.ts';
 import { attrsIn } from './attrs-in.ts';
+import { withoutAbsent } from './attrs-of.ts';
 import { echoKeyOf } from './echo-keys.ts';
 
 /** What an event is about, from the nearest to the widest. */
@@ -52,7 +53,7 @@ function eventOf(name: string, body: JsonObject): EventDraft {
     type,
     actor: textAt(attrs, 'sender'),
     subject: textAt(body, ...SUBJECTS),
-    attrs,
+    attrs: withoutAbsent(type, attrs),
     // Rouse deletes nothing, so whoever deleted its comment was someone else.
     own: action !== 'deleted' && isMarked(textAt(attrs, 'comment')),
     echoKey: echoKeyOf(type, attrs, body),

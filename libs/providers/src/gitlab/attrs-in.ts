@@ -78,9 +78,12 @@ function pushAttrs(body: JsonObject): Attrs {
   // For an annotated tag, `after` names the tag object and `checkout_sha` its commit.
   const head = textAt(body, 'checkout_sha', 'after');
   const before = textAt(body, 'before');
+  const branch = /^refs\/heads\/(.*)/.exec(ref)?.[1] ?? '';
   return {
     ref,
-    branch: /^refs\/heads\/(.*)/.exec(ref)?.[1] ?? '',
+    branch,
+    head_branch: branch,
+    default_branch: textAt(body, 'project.default_branch'),
     tag: /^refs\/tags\/(.*)/.exec(ref)?.[1] ?? '',
     head_sha: NO_COMMIT.test(head) ? '' : head,
     base_sha: NO_COMMIT.test(before) ? '' : before,
@@ -94,7 +97,7 @@ function pushAttrs(body: JsonObject): Attrs {
 
 function runAttrs(body: JsonObject): Attrs {
   return {
-    title: textAt(body, 'build_name', 'object_attributes.name'),
+    title: textAt(body, 'build_name', 'merge_request.title', 'object_attributes.name'),
     status: textAt(body, 'build_status', 'object_attributes.status'),
     ref: textAt(body, 'ref', 'object_attributes.ref'),
     head_sha: textAt(body, 'sha', 'object_attributes.sha'),

@@ -11,7 +11,17 @@ const MERGE_REQUEST = [
   'draft',
   'is_fork',
 ];
-const PUSH = ['ref', 'branch', 'tag', 'head_sha', 'base_sha', 'commits', 'commit_count'];
+const PUSH = [
+  'ref',
+  'branch',
+  'head_branch',
+  'default_branch',
+  'tag',
+  'head_sha',
+  'base_sha',
+  'commits',
+  'commit_count',
+];
 const PAGE = ['title', 'body'];
 
 const BY_KIND = new Map([

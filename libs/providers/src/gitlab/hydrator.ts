@@ -19,11 +19,12 @@ export function createHydrator(api: GitLabApi): Hydrator {
     provides({ type, attrs }) {
       if (!headShaOf(attrs)) return [];
       if (attrs.item === 'merge_request') return [...DIFF_ATTRS, 'base_sha'];
-      return type === 'push' && attrs.base_sha ? DIFF_ATTRS : [];
+      return type === 'push' ? DIFF_ATTRS : [];
     },
 
     async hydrate(event, { wanted, signal }): Promise<Attrs> {
       try {
+        if (event.type === 'push') return await compare(api, event.attrs, baseOfPush(event.attrs), signal);
         const base = textAt(event.attrs, 'base_sha') || (await baseShaOf(api, event, signal));
         if (!wanted.some((name) => DIFF_ATTRS.includes(name))) return { base_sha: base };
         return { base_sha: base, ...(await compare(api, event.attrs, base, signal)) };
@@ -33,6 +34,13 @@ export function createHydrator(api: GitLabApi): Hydrator {
       }
     },
   };
+}
+
+/** A new branch has nothing before it, so it is compared with the branch that it will be merged into. */
+function baseOfPush(attrs: Attrs): string {
+  const base = textAt(attrs, 'base_sha', 'default_branch');
+  if (base === '' || base === attrs.branch) throw new Error('the first push has nothing to be compared with');
+  return base;
 }
 
 async function baseShaOf(api: GitLabApi, { attrs, createdAt }: Event, signal: AbortSignal): Promise<string> {
