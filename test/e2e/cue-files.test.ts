@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { MINUTE, SECOND } from '@rouse/core';
@@ -15,6 +15,19 @@ describe('file.changed', () => {
     '{{CUE_FILE_CHANGE_TYPE}} {{CUE_FILE_NAME}} {{CUE_FILE_EXT}} {{CUE_FILE_DIR}} {{CUE_FILE_PATH}}';
   const watching = (watch: string, more = {}) => ({
     'cue.yaml': { subscriptions: [{ name: 'lint', event: 'file.changed', watch, prompt, ...more }] },
+  });
+
+  test('sees into a workspace that is a link, and names files by that link', async () => {
+    const workers = await startWorkers();
+    const link = join(tempDir(), 'link');
+    symlinkSync(tempDir(), link);
+    const files = { ...workers.files({ w: {} }), ...watching('*.ts', { prompt: '{{CUE_FILE_PATH}}' }) };
+    const rouse = await startRouse(files, { env: { ROUSE_WORKSPACE: link } });
+    await sleepUntil(() => rouse.output().includes('watching files'), 'the watcher');
+
+    writeFileSync(join(link, 'a.ts'), '');
+
+    expect((await workers.call(1)).prompt).toBe(join(link, 'a.ts'));
   });
 
   test.each([

@@ -1,5 +1,5 @@
 import type { Stats } from 'node:fs';
-import { statfs } from 'node:fs/promises';
+import { realpath, statfs } from 'node:fs/promises';
 import { relative, resolve, sep } from 'node:path';
 import { SECOND } from '@rouse/core';
 import { type FSWatcher, watch } from 'chokidar';
@@ -26,7 +26,11 @@ export async function watchGlob(
   onChange: (type: ChangeType, path: string) => void,
   onError: (error: unknown) => void,
 ): Promise<{ close(): Promise<void> }> {
-  const { root, isIgnored, matches } = scopeOf(watched);
+  // Links are not followed, but the workspace itself may be one.
+  const workspace = await realpath(watched.workspace);
+  const dataDir = await realpath(watched.dataDir).catch(() => watched.dataDir);
+  const { root, isIgnored, matches } = scopeOf({ workspace, dataDir, glob: relativeGlob(watched) });
+  const asConfigured = (path: string) => resolve(watched.workspace, relative(workspace, path));
   const watchers: FSWatcher[] = [];
 
   function start(usePolling: boolean): Promise<void> {
@@ -39,7 +43,7 @@ export async function watchGlob(
     });
     watchers.push(watcher);
     for (const type of ['add', 'change', 'unlink'] as const) {
-      watcher.on(type, (path) => matches(path) && onChange(type, path));
+      watcher.on(type, (path) => matches(path) && onChange(type, asConfigured(path)));
     }
     return new Promise((ready) => {
       watcher.once('ready', ready).on('error', (error) => {
@@ -72,9 +76,7 @@ interface Scope {
 }
 
 /** Nothing is entered or watched that cannot lead to a match. */
-function scopeOf(watched: Watched): Scope {
-  const { workspace, dataDir } = watched;
-  const glob = relativeGlob(watched);
+function scopeOf({ workspace, dataDir, glob }: Watched): Scope {
   const isMatch = picomatch(glob, { dot: true, windows: sep === '\\' });
   const base = resolve(workspace, picomatch.scan(glob).base);
   const deepest = glob.includes('**') ? Number.POSITIVE_INFINITY : glob.split('/').length;
