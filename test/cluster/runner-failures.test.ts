@@ -160,6 +160,14 @@ describe.runIf(cluster.available).concurrent('a Job that goes wrong', { timeout:
       expect(await started.outcome).toMatchObject({ stdout: 'ran\n' });
     }));
 
+  it('fails if the pod would not fit its quota even alone', () =>
+    withQuota({ 'limits.memory': '100Mi' }, async (limited) => {
+      expect(await limited.dispatcher(IMPATIENT).start(shell('true')).outcome).toMatchObject({
+        kind: 'failed',
+        reason: expect.stringContaining('larger than its quota'),
+      });
+    }));
+
   it('adopts a Job that itself fills the quota', () =>
     withQuota({ 'count/jobs.batch': '1', secrets: '3' }, async (limited) => {
       const first = limited.dispatcher().start(shell('echo ran'));

@@ -41,11 +41,20 @@ export function jobEventObstacle(events: CoreV1Event[]): Obstacle | undefined {
   if (events.some(({ reason }) => reason === 'SuccessfulCreate')) return undefined;
   const message = latestWarning(events);
   if (message === undefined) return undefined;
+  if (outgrowsQuota(message))
+    return { outlook: 'doubtful', reason: `The pod is larger than its quota: ${message}` };
   if (/exceeded quota|status unknown for quota/.test(message)) {
     return { outlook: 'queued', reason: `Waiting for room in a quota: ${message}` };
   }
   const outlook = message.includes('forbidden') ? 'doubtful' : 'slow';
   return { outlook, reason: `The pod cannot be created: ${message}` };
+}
+
+/** It is over a limit of which nothing is used. A limit of zero is a pause, which is waited out. */
+function outgrowsQuota(message: string): boolean {
+  const [, used = '', limited = ''] = /used: (\S+), limited: (\S+)/.exec(message) ?? [];
+  const limits = limited.split(',');
+  return used.split(',').some((usage) => usage.endsWith('=0') && !limits.includes(usage));
 }
 
 /** A Job's Secrets come just after it, so the first tries to mount them may well fail. */
