@@ -97,6 +97,19 @@ describe('a chain', () => {
     ).toEqual(fired);
   });
 
+  test('hands on what a timed-out program had printed, and its exit code is not 0', async () => {
+    const workers = await startWorkers();
+    const rouse = await startRouse({
+      ...workers.files({ next: {} }),
+      'workers/slow.yml': { command: ['sh', '-c', 'printf half; sleep 600'], timeout: '2s', ...onTest() },
+      ...cue([after('slow', 'next', { filter: { exitCode: '!0' }, prompt: '{{CUE_SOURCE_OUTPUT}}' })]),
+    });
+
+    await rouse.emit();
+
+    expect((await workers.call(1)).prompt).toBe('half');
+  });
+
   test('goes no further from a cancelled task', async () => {
     const workers = await startWorkers(() => HOLD);
     const rouse = await startRouse({ ...workers.files({ a: onTest(), b: {} }), ...cue([after('a', 'b')]) });

@@ -47,7 +47,7 @@ export async function explain(file: string, options: ExplainOptions): Promise<vo
   const setting = {
     now: new Date(),
     timezone: project.settings.timezone,
-gitBranch: gitBranchOf(project.settings.workspace),
+    gitBranch: gitBranchOf(project.settings.workspace),
   };
   const tasks = firings.map((firing) => ({
     worker: firing.target.worker,

@@ -8,6 +8,7 @@ import type { ProjectFiles, Snapshot } from './files/project-files.ts';
 import { createProjectReader } from './files/project-reader.ts';
 import { hasErrors, inReadingOrder } from './problems.ts';
 import { readRouseFile } from './read-rouse-file.ts';
+import type { PlacedRule } from './rules/placed-rule.ts';
 import { readEventRules } from './rules/read-event-rules.ts';
 import { compileWorker } from './workers/compile-worker.ts';
 import { readWorkerFiles } from './workers/worker-files.ts';
@@ -42,11 +43,12 @@ export function loadProject(
       ? readEventRules(entry.at('events'), { worker: name, queueSize: written?.queue_size }, platforms)
       : [],
   );
-  const subscriptions = [projectCue ?? [], ownCues]
-    .flat()
-    .flatMap((file) => readSubscriptions(file, { reader, workers: workerFiles, projectSettings, platforms }));
+  const surroundings = { reader, workers: workerFiles, projectSettings, platforms };
+  const placed = [...eventRules, ...(projectCue ? readSubscriptions(projectCue, surroundings) : [])];
+  for (const { name, cue } of workerFiles) {
+    if (cue) placed.push(...namedApart(readSubscriptions(cue, surroundings), name, placed));
+  }
 
-  const placed = [...eventRules, ...subscriptions];
   const project = { dir, ...rouseFile, workers, rules: placed.map(({ rule }) => rule) };
   checkRules(placed, { project, platforms, workerNames: workerFiles.map(({ name }) => name) });
 
@@ -56,4 +58,13 @@ export function loadProject(
     problems.push({ severity: 'warning', file: 'workers', message });
   }
   return { project: hasErrors(problems) ? undefined : project, problems: inReadingOrder(problems), snapshot };
+}
+
+/** Each of Maestro's agents has its own file, so several may well have an `init`. */
+function namedApart(own: PlacedRule[], worker: string, earlier: PlacedRule[]): PlacedRule[] {
+  const taken = new Set(earlier.map(({ rule }) => rule.name));
+  return own.map(({ rule, entry }) => ({
+    rule: taken.has(rule.name) ? { ...rule, name: `${worker}/${rule.name}` } : rule,
+    entry,
+  }));
 }

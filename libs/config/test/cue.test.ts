@@ -9,6 +9,8 @@ const WORKERS = {
 const list = (...items: string[]) =>
   `subscriptions:\n${items.map((keys, n) => `  - { name: s${n}, ${keys} }\n`).join('')}`;
 const cue = (...items: string[]) => load({ ...WORKERS, 'p.md': 'From a file', 'cue.yaml': list(...items) });
+const shell = (script: string) =>
+  `action: command, command: { mode: shell, shell: ${JSON.stringify(script)} }`;
 const START = 'event: app.startup';
 const AFTER = 'event: agent.completed, prompt: x, source_session';
 
@@ -101,7 +103,11 @@ it.each([
   [`${START}, prompt: x, agent_id: defualt`, /error: .*Did you mean "default"/],
   [`${START}, fan_out: [a, b], prompt: x, fan_out_prompts: [y]`, /error: .*Give each worker one/],
   [`${START}, prompt: x, watch: y`, /warning: "watch" has no effect on app.startup/],
-  [`${START}, prompt: "{{CUE_GH_TITLE}}"`, /warning: .*stays as typed/],
+  [`${START}, prompt: "{{CUE_GH_TITLE}}"`, /warning: .*will be empty/],
+  [`${START}, prompt: "{{NOPE}}"`, /warning: .*stays as typed/],
+  [`${START}, ${shell("sh -c 'echo {{DATE}}'")}`, /warning: .*second shell/],
+  [`${START}, ${shell("cat <<'END'\n{{DATE}}\nEND")}`, /error: .*quoted here-document/],
+  [`${START}, ${shell('echo $(({{GIT_BRANCH}} + 1))')}`, /error: .*always a number/],
   [`${AFTER}: c`, /warning: .*no worker has that name/],
   [`${AFTER}: default`, /warning: This chain loops \(s0 → s0\)/],
 ])('says what is wrong with %s', (keys, expected) => {
@@ -128,4 +134,23 @@ it('refuses to guess among several workers', () => {
     'cue.yaml': list(`${START}, prompt: x`),
   });
   expect(said).toEqual([expect.stringMatching(/^cue.yaml:2: error: .*one of: a, b/)]);
+});
+
+it("keeps agents' own Cue files apart: their prompt files, and subscriptions of one name", () => {
+  const own = list(`${START}, prompt_file: p.md`);
+  const { rules, said } = load({
+    'workers/a.yml': `${WORKER}cue: a/.maestro/cue.yaml`,
+    'workers/b.yml': `${WORKER}cue: shared.yaml`,
+    'workers/c.yml': `${WORKER}cue: shared.yaml`,
+    'a/.maestro/cue.yaml': own,
+    'a/p.md': 'Its own',
+    'shared.yaml': own,
+    'p.md': 'Common',
+  });
+  expect(said).toEqual([]);
+  expect(rules).toMatchObject([
+    { name: 's0', targets: [{ worker: 'a', prompt: 'Its own' }] },
+    { name: 'b/s0', subscription: { name: 's0' }, targets: [{ worker: 'b', prompt: 'Common' }] },
+    { name: 'c/s0', targets: [{ worker: 'c' }] },
+  ]);
 });

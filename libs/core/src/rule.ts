@@ -38,6 +38,8 @@ export interface Condition {
 }
 
 export interface Subscription {
+  /** As written, for prompts and chains. Its rule's name differs where another Cue file has the same. */
+  name: string;
   trigger: SubscriptionTrigger;
   /** The subscription's own settings, such as `poll_minutes`, which its filter sees beside the payload. */
   settings: Attrs;
@@ -72,4 +74,8 @@ export interface CompletionTrigger {
   joinByRoot: boolean;
   joinTimeoutMs: number;
   onJoinTimeout: 'break' | 'continue';
+}
+
+export function writtenName({ name, subscription }: Rule): string {
+  return subscription?.name ?? name;
 }

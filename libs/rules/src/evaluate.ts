@@ -1,4 +1,4 @@
-import type { RuleTarget, Verdict } from '@rouse/core';
+import { type RuleTarget, type Verdict, writtenName } from '@rouse/core';
 import type { CompiledRule } from './compile-rule.ts';
 import type { Facts, Occasion } from './facts.ts';
 import { objectionTo } from './objection.ts';
@@ -53,7 +53,7 @@ export function renderFiring(
   facts: Facts,
   occasion: Occasion,
 ): { prompt: string; outputPrompt?: string; group: string } {
-  const setting = { ...occasion, facts, rule: compiled.rule.name, worker: target.worker };
+  const setting = { ...occasion, facts, rule: writtenName(compiled.rule), worker: target.worker };
   return {
     prompt: compiled.prompts.get(target)?.(setting) ?? '',
     outputPrompt: compiled.outputPrompt?.(setting),

@@ -54,9 +54,10 @@ export function fieldOf(field: string, { subscription }: Rule, { event, payload 
   if (universal && !subscription) return event[universal];
   if (field.startsWith('payload.'))
     return valueAt(payload ?? event.attrs, field.slice('payload.'.length)) ?? undefined;
-  return (
-    valueAt(event.attrs, field) ?? valueAt(subscription?.settings, field) ?? (universal && event[universal])
-  );
+  const value = valueAt(event.attrs, field);
+  // A task that was stopped has no exit code, and "not 0" must take it in.
+  if (value === null && subscription?.trigger.kind === 'completion') return '';
+  return value ?? valueAt(subscription?.settings, field) ?? (universal && event[universal]);
 }
 
 /** Under `timeout_on_fail: break`, a task that timed out has failed too. */

@@ -1,7 +1,7 @@
 import type { Rule, Subscription } from '@rouse/core';
 import { placeholdersIn } from './cue/compile-cue-template.ts';
 import { PAYLOADS } from './cue/payloads.ts';
-import { variableNames } from './cue/variables.ts';
+import { OF_ANY_EVENT, variableNames } from './cue/variables.ts';
 import { UNIVERSAL_FIELDS } from './facts.ts';
 import { compileGoTemplate } from './go/compile-go-template.ts';
 
@@ -9,6 +9,8 @@ export interface UnknownName {
   name: string;
   where: 'prompt' | 'filter' | 'group';
   known: string[];
+  /** In a template, it is left as it was typed, rather than emptied. */
+  stays?: boolean;
 }
 
 /** What a rule names that its events never have. `attrs` is undefined where they may have any; Cue's are known here. */
@@ -24,7 +26,10 @@ export function unknownNames(rule: Rule, attrs: string[] | undefined): UnknownNa
       subscription ? placeholdersIn(source) : [...compileGoTemplate(source).reads.names];
     const isKnown = (name: string) => variables.includes(subscription ? name.toUpperCase() : name);
     const names = new Set(sources.flatMap((source) => namesIn(source)));
-    return [...names].filter((name) => !isKnown(name)).map((name) => ({ name, where, known: variables }));
+    const stays = (name: string) => subscription && !OF_ANY_EVENT.has(name.toUpperCase());
+    return [...names]
+      .filter((name) => !isKnown(name))
+      .map((name) => ({ name, where, known: variables, stays: stays(name) }));
   }
 
   const isField = (field: string) =>

@@ -146,6 +146,8 @@ describe("Cue's templates", () => {
     `# it's a comment\n: "'" '"' \\'; printf %s X`,
     'printf %s "$(printf %s X)"',
     "cat <<END | tr -d '\\n'\nX\nEND",
+    ": <<'END'\nit's\nEND\nprintf %s X",
+    ': "$((1 + (2)))"; printf %s X',
     ": <<END\nit's\nEND\nprintf %s X",
   ])('give a shell any value whole, as data, in %j', (script) => {
     const rule = {
@@ -169,6 +171,11 @@ describe("Cue's templates", () => {
     for (const filename of fc.sample(hostile, { seed: 1, numRuns: 20 })) {
       expect(execFileSync('sh', ['-c', promptOf(rule, { filename })]).toString()).toBe(filename);
     }
+  });
+
+  test('let a shell reckon with numbers', () => {
+    const rule = { subscription: { ...ON_FILES, shell: true }, prompt: 'echo $((({{YEAR}} + 1) * 2))' };
+    expect(execFileSync('sh', ['-c', promptOf(rule, {})]).toString()).toBe('4056\n');
   });
 });
 

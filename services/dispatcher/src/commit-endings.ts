@@ -74,7 +74,7 @@ export function createEndingCommitter(
 /** A task's end, its completion event and its write-back plan commit together. */
 async function applyEndings(
   tx: Db,
-  { rules, providers }: Configuration,
+  { project, rules, providers }: Configuration,
   offered: Ending[],
 ): Promise<{ endings: Ending[]; owingTaskIds: string[]; completionIds: string[] }> {
   const endings = await stillLeased(tx, offered);
@@ -95,7 +95,7 @@ async function applyEndings(
   await planActions(tx, actions);
 
   const followed = final.filter(({ task }) => isFollowed(task.workerName, rules));
-  const completions = followed.flatMap(({ task, end }) => completionEvent(task, end) ?? []);
+  const completions = followed.flatMap(({ task, end }) => completionEvent(task, end, project.rules) ?? []);
   const completionIds = insertedIds(await insertEvents(tx, completions));
 
   await settleEvents(

@@ -1,4 +1,4 @@
-import { COMPLETION_TYPE, CUE_SOURCE, completionAttrs } from '@rouse/core';
+import { COMPLETION_TYPE, CUE_SOURCE, completionAttrs, type Rule, writtenName } from '@rouse/core';
 import type { RuleIndex } from '@rouse/rules';
 import type { AttemptEnd, LoadedTask, NewEvent } from '@rouse/store';
 
@@ -14,8 +14,10 @@ export function isFollowed(workerName: string, rules: RuleIndex): boolean {
 export function completionEvent(
   task: LoadedTask,
   { state, result, exitCode }: AttemptEnd,
+  rules: Rule[],
 ): NewEvent | undefined {
   if (state === 'cancelled' || state === 'pending') return undefined;
+  const rule = rules.find(({ name }) => name === task.rule);
   const attrs = completionAttrs([
     {
       sourceSession: task.workerName,
@@ -23,7 +25,7 @@ export function completionEvent(
       status: state,
       exitCode: exitCode ?? null,
       durationMs: Math.max(0, Date.now() - (task.startedAt ?? task.createdAt).getTime()),
-      triggeredBy: task.rule,
+      triggeredBy: rule ? writtenName(rule) : task.rule,
     },
   ]);
   return {

@@ -86,5 +86,7 @@ async function run(
   const lastLogLine = await taskLog.close();
   await noting;
   if (outcome.kind === 'exited') return { outcome, lastLogLine, ...parseResult(mask(outcome.stdout)) };
+  if (outcome.kind === 'timeout' && outcome.stdout)
+    return { outcome, result: { output: mask(outcome.stdout) } };
   return { outcome: 'reason' in outcome ? { ...outcome, reason: mask(outcome.reason) } : outcome };
 }

@@ -1,4 +1,4 @@
-import { type CompletionTrigger, MAX_CHAIN_DEPTH, type Rule } from '@rouse/core';
+import { type CompletionTrigger, MAX_CHAIN_DEPTH, type Rule, writtenName } from '@rouse/core';
 import picomatch from 'picomatch';
 import type { PlacedRule } from '../rules/placed-rule.ts';
 import { suggest } from '../suggest.ts';
@@ -13,7 +13,7 @@ export function checkChains(rules: PlacedRule[], workerNames: string[]): void {
     const trigger = rule.subscription?.trigger;
     return trigger?.kind === 'completion' ? [{ rule, entry, trigger }] : [];
   });
-  const ruleNames = rules.map(({ rule }) => rule.name);
+  const ruleNames = rules.map(({ rule }) => writtenName(rule));
 
   for (const { entry, trigger } of links) {
     for (const name of trigger.workers.filter((worker) => !workerNames.includes(worker))) {
@@ -47,10 +47,10 @@ function warnOfLoops(links: Link[]): void {
 
 function comesAfter({ trigger, rule }: Link, earlier: Rule): boolean {
   const admits = (expression: unknown) =>
-    picomatch.isMatch(earlier.name, String(expression) || '*', { bash: true });
+    picomatch.isMatch(writtenName(earlier), String(expression) || '*', { bash: true });
   return (
     earlier.targets.some(({ worker }) => trigger.workers.includes(worker)) &&
-    (trigger.rules.length === 0 || trigger.rules.includes(earlier.name)) &&
+    (trigger.rules.length === 0 || trigger.rules.includes(writtenName(earlier))) &&
     rule.conditions.every(({ field, values }) => field !== 'triggeredBy' || values.some(admits))
   );
 }

@@ -18,9 +18,9 @@ export function checkTemplates({ rule, entry }: PlacedRule, platforms: Platform[
     return;
   }
 
-  for (const { name, where, known } of unknownNames(rule, attrsOf(rule, platforms))) {
+  for (const { name, where, known, stays } of unknownNames(rule, attrsOf(rule, platforms))) {
     const events = `${rule.on.join(' or ')} events`;
-    const outcome = rule.subscription ? 'it stays as typed' : 'it will be empty';
+    const outcome = stays ? 'it stays as typed' : 'it will be empty';
     const effect = where === 'filter' ? 'this rule cannot match' : outcome;
     mentionOf(name, where, entry).warn(
       `${events} never have "${name}", so ${effect}. ${suggest(name, known)}`,

@@ -10,6 +10,8 @@ export interface Prompts {
   shell: boolean;
 }
 
+const SECOND_SHELL = /(^|[\s;&|(/])(eval|ssh|(ba|da|z)?sh\s+-\w*c)\s.*\{\{/;
+
 type ReadNamed = (entry: Entry) => TextFile | undefined;
 
 export function readPrompts(written: WrittenSubscription, entry: Entry, readNamed: ReadNamed): Prompts {
@@ -21,6 +23,13 @@ export function readPrompts(written: WrittenSubscription, entry: Entry, readName
     if (!written.command)
       entry.at('action').error('"action: command" needs: command: { mode: shell, shell: … }');
     if (outputPrompt) entry.at('action').warn('A command has no second run. Remove its output prompt.');
+    if (SECOND_SHELL.test(written.command?.shell ?? '')) {
+      entry
+        .at('command')
+        .warn(
+          'A variable here may reach a second shell, which would run its text. Pass it in the environment.',
+        );
+    }
     return { prompts: targets.map(() => written.command?.shell ?? ''), shell: true };
   }
   if (written.command)

@@ -49,7 +49,7 @@ function readSubscription(entry: Entry, file: CueFile, surroundings: Surrounding
   const firing = readTrigger(written, entry, settings);
   const options = readRuleOptions(written, entry, platforms);
   const { prompts, outputPrompt, shell } = readPrompts(written, entry, (named) =>
-    reader.readNamed(named, file.root),
+    reader.readNamed(named, [file.root, '.']),
   );
   const targets = chooseWorkers(entry, file, workers).flatMap((worker, index) => {
     if (!worker) return [];
@@ -69,6 +69,6 @@ function readSubscription(entry: Entry, file: CueFile, surroundings: Surrounding
     conditions: conditionsOf(written.filter, 'expression'),
     targets,
     ...options,
-    subscription: { ...firing, outputPrompt, shell, onTimeout: settings.timeout_on_fail },
+    subscription: { ...firing, name: written.name, outputPrompt, shell, onTimeout: settings.timeout_on_fail },
   };
 }

@@ -19,8 +19,8 @@ export interface ProjectReader {
   read(path: string): TextFile | undefined;
   /** The first of these that exists. Any other is warned of. */
   readFirst(paths: string[]): TextFile | undefined;
-  /** The file that `entry` names, from the project's folder or else from `alsoFrom`. */
-  readNamed(entry: Entry, alsoFrom: string): TextFile | undefined;
+  /** The file that `entry` names, from the first of these folders that has it. */
+  readNamed(entry: Entry, folders: string[]): TextFile | undefined;
   parse(file: TextFile): Entry | undefined;
 }
 
@@ -53,9 +53,9 @@ export function createProjectReader(files: ProjectFiles, dir: string): ProjectRe
     return first;
   }
 
-  function readNamed(entry: Entry, alsoFrom: string): TextFile | undefined {
+  function readNamed(entry: Entry, folders: string[]): TextFile | undefined {
     const written = String(entry.value).replaceAll('\\', '/');
-    const names = isAbsolute(written) ? [written] : [written, posix.join(alsoFrom, written)];
+    const names = isAbsolute(written) ? [written] : folders.map((folder) => posix.join(folder, written));
     const inside = names.map((name) => resolve(dir, name)).filter((path) => isInside(dir, path));
     if (inside.length === 0)
       return entry.error(`"${written}" is outside the project. Move the file into it.`);

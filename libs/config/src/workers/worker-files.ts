@@ -45,7 +45,8 @@ function readWorkerFile(path: string, reader: ProjectReader): WorkerFile | undef
   if (!entry.at('name').isSet && !workerName.safeParse(name).success) {
     entry.error('This file\'s name cannot serve as the worker\'s. Add a "name".');
   }
-  const cueText = typeof entry.at('cue').value === 'string' && reader.readNamed(entry.at('cue'), FOLDER);
+  const cueText =
+    typeof entry.at('cue').value === 'string' && reader.readNamed(entry.at('cue'), ['.', FOLDER]);
   return { name, entry, written, cue: cueText ? readCueFile(cueText, reader) : undefined };
 }
 

@@ -4,6 +4,8 @@ import { type Setting, variableOf } from './variables.ts';
 
 const PLACEHOLDER = /\{\{\s*([a-z_]\w*)\s*\}\}/gi;
 
+const NUMBERS = /^(YEAR|MONTH|DAY|TIMESTAMP|CUE_(TASK_COUNT|GH_NUMBER|SOURCE_(EXIT_CODE|DURATION)))$/i;
+
 /** The names in a template, as they were typed. */
 export function placeholdersIn(source: string): string[] {
   return [...source.matchAll(PLACEHOLDER)].map(([, name = '']) => name);
@@ -32,7 +34,7 @@ export function compileShellTemplate(
     if (!variable) return typed;
     const shellName = `rouse_${name.toLowerCase()}`;
     used.set(shellName, variable);
-    return shellReference(source.slice(0, offset), shellName);
+    return shellReference(source.slice(0, offset), shellName, NUMBERS.test(name));
   });
   return (setting) => {
     const assignments = [...used].map(([name, variable]) => `${name}=${singleQuoted(variable(setting))}\n`);

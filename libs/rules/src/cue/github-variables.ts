@@ -25,7 +25,10 @@ export const POLL_FIELDS: string[] = [
   'repo_name',
   'created_at',
   'updated_at',
+  'closed_at',
   'merged_at',
+  'merged',
+  'is_pull_request',
   'diff',
   'file_list',
 ];

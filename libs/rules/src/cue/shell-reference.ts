@@ -1,18 +1,29 @@
-const PARTS = /\\[\s\S]|<<-?\s*(?<delimiter>\w+)[^\n]*\n|(?<=^|\s)#[^\n]*|\$\(|[\s\S]/y;
+const QUOTED_DOCUMENT = "<<'";
+const ARITHMETIC = '$((';
+
+const PARTS = /\\[\s\S]|<<-?\s*(?<quote>['"\\])?(?<delimiter>\w+)[^\n]*\n|(?<=^|\s)#[^\n]*|\$\(\(?|[\s\S]/y;
 
 /**
  * How to read a shell variable right after `script`, so that its value arrives whole.
  * Misjudging the quoting could garble a value, but never run it: the shell does not parse what a variable holds.
  */
-export function shellReference(script: string, variable: string): string {
+export function shellReference(script: string, variable: string, isNumber: boolean): string {
   const reference = `\${${variable}}`;
-  const quoting = quotingAfter(script);
+  const open = openAfter(script);
+  const quoting = open.at(-1);
+  if (quoting === QUOTED_DOCUMENT)
+    throw new Error('a quoted here-document expands nothing. Take the quotes off its delimiter.');
+  if (open.findLast((part) => part !== '(') === ARITHMETIC) {
+    // Some shells run what they find in a subscript there.
+    if (!isNumber) throw new Error('only a variable that is always a number may stand in $((…)).');
+    return reference;
+  }
   if (quoting === "'") return `'"${reference}"'`;
   return quoting === '"' ? reference : `"${reference}"`;
 }
 
-/** The innermost open quote or parenthesis. A here-document expands variables as double quotes do. */
-function quotingAfter(script: string): string | undefined {
+/** The open quotes and parentheses, innermost last. A here-document expands variables as double quotes do. */
+function openAfter(script: string): string[] {
   const open: string[] = [];
   for (let position = 0; position < script.length; ) {
     PARTS.lastIndex = position;
@@ -21,17 +32,17 @@ function quotingAfter(script: string): string | undefined {
     position += part.length;
     if (part.startsWith('<<')) {
       const ending = new RegExp(`^\\t*${found?.groups?.delimiter}$`, 'm').exec(script.slice(position));
-      if (!ending) return '"';
+      if (!ending) return [found?.groups?.quote ? QUOTED_DOCUMENT : '"'];
       position += ending.index;
     }
     track(open, part);
   }
-  return open.at(-1);
+  return open;
 }
 
 /** Within quotes, most of what is special outside is only its first character. */
 function partWithin(quote: string | undefined, part: string): string {
-  const isStillSpecial = quote === '"' && (part.startsWith('\\') || part === '$(');
+  const isStillSpecial = quote === '"' && (part.startsWith('\\') || part.startsWith('$('));
   return (quote === '"' || quote === "'") && !isStillSpecial ? part.charAt(0) : part;
 }
 
@@ -39,5 +50,6 @@ function track(open: string[], part: string): void {
   const innermost = open.at(-1);
   const openers = { "'": [], '"': ['$(', '`'] }[innermost ?? ''] ?? ['$(', '(', '`', '"', "'"];
   if (part === (innermost?.endsWith('(') ? ')' : innermost)) open.pop();
+  else if (part === ARITHMETIC) open.push(ARITHMETIC, '(');
   else if (openers.some((opener) => opener === part)) open.push(part);
 }

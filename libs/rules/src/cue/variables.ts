@@ -36,7 +36,9 @@ const COMMON: Record<string, Variable> = {
   WEEKDAY: ({ now, timezone }) => now.toLocaleDateString('en-US', { timeZone: timezone, weekday: 'long' }),
 };
 
-const OF_ANY_EVENT = new Set(Object.values(PAYLOADS).flatMap(({ variables }) => Object.keys(variables)));
+export const OF_ANY_EVENT: ReadonlySet<string> = new Set(
+  Object.values(PAYLOADS).flatMap(({ variables }) => Object.keys(variables)),
+);
 
 export function variableNames(kind: SubscriptionTrigger['kind']): string[] {
   return [...Object.keys(COMMON), ...Object.keys(PAYLOADS[kind].variables)];

@@ -32,7 +32,8 @@ export interface Run {
 export type Outcome =
   /** `stdout` is whole. More than `MAX_RESULT_BYTES` of it is `failed`. */
   | { kind: 'exited'; exitCode: number; stdout: string }
-  | { kind: 'timeout' }
+  /** `stdout` is what it had printed by then, where the runner can tell. */
+  | { kind: 'timeout'; stdout?: string }
   /** It cannot work as configured (bad image, missing program, out of memory). Not retried. */
   | { kind: 'failed'; reason: string }
   /** The infrastructure failed (eviction, unreachable endpoint). Retried up to the worker's `attempts`. */

@@ -50,7 +50,7 @@ export function describeRunner(harness: Harness): void {
       const { outcome, taskId } = await runToEnd(harness, shell('sleep 600'), {
         worker: { timeoutMs: 1000 },
       });
-      expect(outcome).toEqual({ kind: 'timeout' });
+      expect(outcome).toMatchObject({ kind: 'timeout' });
       await untilNothingIsLeft(harness, taskId);
     });
 

@@ -76,7 +76,8 @@ async function supervise(child: ChildProcess, pid: number, stdio: Stdio, launch:
   await endProcessGroup(pid);
   await drain();
 
-  if (typeof ending !== 'number') return ending;
+  if (typeof ending !== 'number')
+    return ending.kind === 'timeout' ? { ...ending, stdout: result.text() } : ending;
   return tooLarge ? RESULT_TOO_LARGE : { kind: 'exited', exitCode: ending, stdout: result.text() };
 }
 
