@@ -80,13 +80,14 @@ describe('approval', () => {
     }
 
     await rouse.sql(
-      `update tasks set created_at = now() - interval '7 days 1 minute' where id = '${lapsed.id}'`,
+      `update tasks set updated_at = now() - interval '7 days 1 minute' where id = '${lapsed.id}'`,
     );
     await rouse.restart();
     expect(await rouse.ended(lapsed.event_id)).toMatchObject({
       state: 'skipped',
       reason: expect.stringContaining('Lapsed'),
     });
+    expect(await (await rouse.post(`/task/${rejected.id}/retry`)).json()).toMatchObject({ state: 'held' });
     expect(workers.prompts()).toEqual(['yes']);
   });
 });

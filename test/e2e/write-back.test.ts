@@ -232,6 +232,20 @@ describe('pending_status', () => {
     expect(repo.statuses.map(({ state }) => state)).toEqual(['pending', final]);
   });
 
+  test('that the platform refuses can be cancelled, which ends the event', async () => {
+    const { hub, rouse, send } = await setUp({ pending_status: true }, () => ({ output: 'fine' }));
+    hub.inject({ kind: 'fail', status: 403 }, { ...FOREVER, on: /statuses/ });
+    const id = await send();
+    const { tasks } = await rouse.eventWhen(id, (event) => event.tasks[0]?.actions[1]?.state === 'blocked');
+
+    await rouse.post(`/task/${tasks[0].id}/cancel`);
+
+    expect((await rouse.ended(id)).tasks[0].actions).toMatchObject([
+      { state: 'cancelled' },
+      { state: 'cancelled' },
+    ]);
+  });
+
   test('ends in error where the task is cancelled between attempts', async () => {
     const { repo, rouse, send } = await setUp({ pending_status: true }, () => 429);
     const id = await send();

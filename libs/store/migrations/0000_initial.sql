@@ -130,6 +130,7 @@ CREATE TABLE "tasks" (
 	"exit_code" integer,
 	"attempts" integer DEFAULT 0 NOT NULL,
 	"attempts_forgiven" integer DEFAULT 0 NOT NULL,
+	"unapproved" boolean DEFAULT false NOT NULL,
 	"group_key" text,
 	"occurrence" text,
 	"not_before" timestamp with time zone,

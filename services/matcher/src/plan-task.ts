@@ -35,10 +35,13 @@ export function planTask(opened: Case, firing: Firing): PlannedTask {
   return { task, rule, queueSize: isPolled ? undefined : firing.target.queueSize };
 }
 
-function firstState({ event, trust }: Case, rule: Rule): Pick<NewTask, 'state' | 'reason' | 'notBefore'> {
+function firstState(
+  { event, trust }: Case,
+  rule: Rule,
+): Pick<NewTask, 'state' | 'reason' | 'unapproved' | 'notBefore'> {
   const notBefore = rule.debounceMs > 0 ? new Date(event.createdAt.getTime() + rule.debounceMs) : undefined;
   const held = reasonToHold(rule, event.actor, trust);
-  if (held) return { state: 'held', reason: held, notBefore };
+  if (held) return { state: 'held', reason: held, unapproved: true, notBefore };
   const reason =
     notBefore && `Debouncing: it runs if no newer event comes within ${formatDuration(rule.debounceMs)}.`;
   return { state: 'pending', reason, notBefore };

@@ -1,6 +1,15 @@
 import type { Destination, Result, TaskState, Worker } from '@rouse/core';
 import { sql } from 'drizzle-orm';
-import { bigint, doublePrecision, index, integer, pgTable, primaryKey, uuid } from 'drizzle-orm/pg-core';
+import {
+  bigint,
+  boolean,
+  doublePrecision,
+  index,
+  integer,
+  pgTable,
+  primaryKey,
+  uuid,
+} from 'drizzle-orm/pg-core';
 import { instant, jsonb, text } from './columns.ts';
 import { events } from './events.ts';
 
@@ -21,6 +30,8 @@ export const tasks = pgTable(
     attempts: integer().notNull().default(0),
     /** Attempts made before the last `retry`, which do not count against the worker's `attempts`. */
     attemptsForgiven: integer().notNull().default(0),
+    /** It was held and never approved, so a retry holds it again. */
+    unapproved: boolean().notNull().default(false),
     groupKey: text(),
     occurrence: text(),
     notBefore: instant(),

@@ -63,7 +63,7 @@ function budgetExcess({ budget }: WorkerLimits, load: Load): string | undefined 
     return `Over budget: $${load.spentToday.toFixed(2)} spent in the last 24 hours, and usd_per_day is ${budget.usdPerDay}.`;
   }
   if (budget.tasksPerHour !== undefined && load.startedThisHour >= budget.tasksPerHour) {
-    return `Over budget: ${load.startedThisHour} tasks started in the last hour, and tasks_per_hour is ${budget.tasksPerHour}.`;
+    return `Over budget: ${load.startedThisHour} started in the last hour, and tasks_per_hour is ${budget.tasksPerHour}.`;
   }
   return undefined;
 }

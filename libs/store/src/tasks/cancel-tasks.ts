@@ -38,7 +38,7 @@ export function lapseHeldTasks(database: Database, limit: number): Promise<numbe
     const lapsed = await tx
       .select({ id: tasks.id })
       .from(tasks)
-      .where(and(eq(tasks.state, 'held'), lt(tasks.createdAt, ago(APPROVAL_DAYS * DAY))))
+      .where(and(eq(tasks.state, 'held'), lt(tasks.updatedAt, ago(APPROVAL_DAYS * DAY))))
       .limit(limit)
       .for('no key update', { skipLocked: true });
     const ids = lapsed.map(({ id }) => id);

@@ -11,6 +11,7 @@ export interface NewTask {
   worker: Worker;
   state: TaskState;
   reason?: string;
+  unapproved?: boolean;
   prompt: string;
   outputPrompt?: string;
   respondTo?: Destination;
@@ -30,6 +31,7 @@ export async function insertTasks(db: Db, newTasks: NewTask[]): Promise<void> {
     worker: 'jsonb',
     state: 'text',
     reason: 'text',
+    unapproved: 'boolean',
     prompt: 'text',
     outputPrompt: 'text',
     respondTo: 'jsonb',
@@ -40,9 +42,10 @@ export async function insertTasks(db: Db, newTasks: NewTask[]): Promise<void> {
   await db.execute(sql`
     with incoming as (select * from ${incoming}),
     inserted as (
-      insert into tasks (id, event_id, worker_name, rule, state, reason, error, group_key, occurrence,
+      insert into tasks (id, event_id, worker_name, rule, state, reason, error, unapproved, group_key, occurrence,
         not_before, ended_at)
       select id, "eventId", worker->>'name', rule, state, reason, case when state = 'failed' then reason end,
+        unapproved is true,
         "group", occurrence, "notBefore", case when state not in ('held', 'pending') then now() end
       from incoming
     )

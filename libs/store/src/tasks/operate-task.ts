@@ -1,5 +1,5 @@
 import { ACTIVE_TASK_STATES, DAY, OWED_ACTION_STATES } from '@rouse/core';
-import { and, eq, not } from 'drizzle-orm';
+import { and, eq, not, or } from 'drizzle-orm';
 import { type Database, type Db, inTransaction, isUniqueViolation } from '../database.ts';
 import { ConflictError, NotFoundError } from '../errors.ts';
 import { settleEvents } from '../events/settle-events.ts';
@@ -44,7 +44,10 @@ export async function operateTask(
 async function approve(tx: Db, task: Task): Promise<void> {
   if (task.state !== 'held')
     throw new ConflictError(`Only a held task can be approved; this one is ${task.state}.`);
-  await tx.update(tasks).set({ state: 'pending', reason: null, updatedAt: now }).where(eq(tasks.id, task.id));
+  await tx
+    .update(tasks)
+    .set({ state: 'pending', reason: null, unapproved: false, updatedAt: now })
+    .where(eq(tasks.id, task.id));
 }
 
 async function reject(tx: Db, task: Task): Promise<void> {
@@ -54,15 +57,18 @@ async function reject(tx: Db, task: Task): Promise<void> {
 }
 
 async function cancel(tx: Db, task: Task): Promise<void> {
+  const reason = 'Cancelled by an operator.';
+  // A final status still goes out, unless it is what the operator is giving up on.
   const owed = and(
     eq(actions.taskId, task.id),
     isAnyOf(actions.state, OWED_ACTION_STATES),
-    not(actions.closing),
+    or(not(actions.closing), eq(actions.state, 'blocked')),
   );
   if (!ACTIVE_TASK_STATES.includes(task.state) && (await tx.$count(actions, owed)) === 0) {
     throw new ConflictError(`This task is ${task.state}, and there is nothing left to cancel.`);
   }
-  await cancelTasks(tx, [task.id], 'Cancelled by an operator.');
+  await cancelTasks(tx, [task.id], reason);
+  await tx.update(actions).set({ state: 'cancelled', reason, updatedAt: now }).where(owed);
 }
 
 async function retry(tx: Db, task: Task): Promise<void> {
@@ -89,8 +95,8 @@ async function runAgain(tx: Db, task: Task): Promise<void> {
   await tx
     .update(tasks)
     .set({
-      state: 'pending',
-      reason: null,
+      state: task.unapproved ? 'held' : 'pending',
+      reason: task.unapproved ? 'Held for approval: it was retried, and nobody has approved it.' : null,
       error: null,
       exitCode: null,
       attemptsForgiven: task.attempts,
