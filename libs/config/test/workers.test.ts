@@ -155,11 +155,16 @@ it.each([
   [rule('prompt: |\n      Fine\n      {{nope .title}}'), /:7: error: "prompt" cannot be used/],
   [rule('prompt: |\n      Fine\n      {{.titel}}'), /:7: warning: .*"titel".*Did you mean "title"/],
   [rule('prompt: x\n    filter: { lables: bug }'), /:6: warning: .*Did you mean "labels"/],
+  [rule('prompt: x\n    filter: { title: "a*" }'), /:6: warning: .*under "when"/],
+  [`${WORKER}dry_run: true`, /:2: warning: .*under "policy"/],
+  [`${WORKER}events: [{ source: github, on: pull_request, prompt: x }]`, /warning: .*"pull_request\.\*"/],
+  [`${WORKER}events: [{ source: github, on: issue.opened, prompt: x }]`, /Did you mean "issues.opened"/],
+  [`${WORKER}events: [{ source: gitlab, on: issue.opened, prompt: x }]`, /Did you mean "issue.open"/],
   [rule('prompt: Look at #{{.number}}'), /:5: warning: .*ends at "Look at"/],
   [rule('prompt: prompts/triage.md'), /:5: warning: .*not what that file holds/],
   [rule('prompt: x\n    respond_to: { source: slack }'), /:6: error: .*expected `channel/],
   [rule('prompt: x').replace('github', 'githib'), /:3: warning: Nothing serves.*Did you mean "github"/],
-  [rule('prompt: x').replace('github', 'cron'), /:3: warning: Nothing makes cron events/],
+  [`${WORKER}events: [{ source: cron, on: tick, prompt: x }]`, /:2: warning: Nothing makes cron events/],
   [rule('prompt: x').replace(WORKER, 'agent: claude\n'), /:3: warning: Any stranger/],
 ])('says what is wrong with file %#', (text, expected) => {
   expect(worker(text).said).toEqual([expect.stringMatching(expected)]);
@@ -198,4 +203,12 @@ it('reads rouse.yaml', () => {
     triggers: [{ name: 't', subject: 't', schedule: { intervalMs: 3_600_000 } }],
     plugins: ['/project/p.mjs'],
   });
+});
+
+it("warns of a cron rule that listens for its trigger's name", () => {
+  const { said } = load({
+    'rouse.yaml': 'triggers: [{ name: nightly, interval: 24h }]',
+    'workers/w.yml': `${WORKER}events: [{ source: cron, on: nightly, prompt: x }]`,
+  });
+  expect(said).toEqual([expect.stringContaining('Use "tick"')]);
 });

@@ -11,6 +11,8 @@ export interface Platform {
   secretKeys: Record<string, 'secret' | 'rotating' | 'setting'>;
   /** Whether anyone on the internet can cause its events, as on a public repository. */
   openToStrangers: boolean;
+  /** Types that most rules name, with every action of each, so that `validate` can spot a slip. */
+  commonTypes?: string[];
   /** Every attr, hydrated ones too, that events of this type or glob can have. Undefined where any may occur. */
   attrsOf(type: string): string[] | undefined;
   /** Reads a rule's `respond_to`, less its `source`. Throws an error that says what is expected. */

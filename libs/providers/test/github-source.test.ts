@@ -17,6 +17,15 @@ const refusal = (status: number, text: string) =>
   expect.objectContaining({ status, message: expect.stringContaining(text) });
 
 describe("GitHub's published examples", () => {
+  test('of a common event have no action that the list of common types lacks', () => {
+    const common = github.commonTypes ?? [];
+    const ofCommon = examples.filter(({ name }) => common.some((type) => type.startsWith(`${name}.`)));
+    expect(ofCommon.length).toBeGreaterThan(80);
+    expect(common).toEqual(
+      expect.arrayContaining(ofCommon.map(({ name, body }) => `${name}.${body.action}`)),
+    );
+  });
+
   test('all give their type, actor and repository, as JSON and as a form', async () => {
     expect(examples).toHaveLength(329);
     for (const { name, body } of examples) {

@@ -4,6 +4,7 @@ import { suggest } from '../suggest.ts';
 import type { Entry } from '../yaml/entry.ts';
 import { checkChains } from './check-chains.ts';
 import { checkTemplates } from './check-templates.ts';
+import { checkTypes } from './check-types.ts';
 
 /** A filter on one of these says who may start the worker. */
 const NAMES_A_PERSON = ['actor', 'sender', 'author', 'author_association', 'from_id', 'chat_id'];
@@ -23,6 +24,7 @@ export function checkRules(rules: PlacedRule[], surroundings: Surroundings): voi
   checkChains(rules, surroundings.workerNames);
   for (const placed of rules) {
     checkTemplates(placed, surroundings.platforms);
+    checkTypes(placed, surroundings.platforms);
     checkSources(placed, surroundings);
     checkStrangers(placed, surroundings);
   }

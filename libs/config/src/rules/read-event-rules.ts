@@ -21,6 +21,10 @@ export function readEventRules(
     const written = readAs(entry, ruleSchema, ADVICE);
     if (!written) return [];
     checkPrompt(entry.at('prompt'), 'Write the text itself here.');
+    for (const [field, values] of Object.entries(written.filter ?? {})) {
+      if (!values.some((value) => String(value).includes('*'))) continue;
+      entry.at('filter', field).warn('"filter" takes a "*" literally. For a glob, move this under "when".');
+    }
     const rule = {
       name: written.name ?? `${target.worker}/${index + 1}`,
       source: written.source,

@@ -8,7 +8,8 @@ import { type WrittenWorker, workerSchema } from './worker-schema.ts';
 
 const FOLDER = 'workers';
 
-const MECHA_ADVICE = new Map([
+const ADVICE = new Map([
+  ['dry_run', 'Move it under "policy": until then, results are posted.'],
   ['host', "Set DOCKER_HOST in the server's environment, or run on Kubernetes."],
   ['lifecycle', 'Every task gets a new container. For a server that keeps running, use "endpoint".'],
   ['expose', 'A task\'s container opens no port. For a server that you run yourself, use "endpoint".'],
@@ -40,7 +41,7 @@ function readWorkerFile(path: string, reader: ProjectReader): WorkerFile | undef
   if (!entry) return { name: fileName };
   if (!entry.isSet) return undefined;
 
-  const written = readAs(entry, workerSchema, MECHA_ADVICE);
+  const written = readAs(entry, workerSchema, ADVICE);
   const name = String(entry.at('name').value ?? fileName).trim();
   if (!entry.at('name').isSet && !workerName.safeParse(name).success) {
     entry.error('This file\'s name cannot serve as the worker\'s. Add a "name".');

@@ -2,6 +2,7 @@ import { type Destination, describeIssues, type JsonObject, type Platform } from
 import { z } from 'zod';
 import { createAccess } from './access.ts';
 import { attrsOf } from './attrs-of.ts';
+import { COMMON_TYPES } from './common-types.ts';
 import { headersFor } from './headers-for.ts';
 import { createHydrator } from './hydrator.ts';
 import { createRedelivery } from './redelivery.ts';
@@ -25,6 +26,7 @@ export const github: Platform = {
     redeliver: 'setting',
   },
   openToStrangers: true,
+  commonTypes: COMMON_TYPES,
   attrsOf,
   destinationOf,
   headersFor,

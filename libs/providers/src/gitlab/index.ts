@@ -8,6 +8,9 @@ import { createRepositories } from './repositories.ts';
 import { createResponder } from './responder.ts';
 import { createSource } from './source.ts';
 
+const ITEM_ACTIONS = ['open', 'update', 'close', 'reopen'];
+const REVIEW_ACTIONS = ['merge', 'approval', 'approved', 'unapproval', 'unapproved'];
+
 export const gitlab: Platform = {
   name: 'gitlab',
   secretKeys: {
@@ -18,6 +21,10 @@ export const gitlab: Platform = {
     api_url: 'setting',
   },
   openToStrangers: true,
+  commonTypes: [
+    ...[...ITEM_ACTIONS, ...REVIEW_ACTIONS].map((action) => `merge_request.${action}`),
+    ...ITEM_ACTIONS.map((action) => `issue.${action}`),
+  ],
   attrsOf,
   destinationOf,
   headersFor,
