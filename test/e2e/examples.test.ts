@@ -64,9 +64,7 @@ test("the plug-in's source, trigger, hydrator and responder all work, and it pos
     HELPDESK_TOKEN: 'desk-token',
     HELPDESK_WEBHOOK_SECRET: 'desk-secret',
   };
-  const rouse = await startRouse(filesOf('plugin'), { env, services: [] });
-  await linkPackage(rouse.dir);
-  await rouse.spawn('serve');
+  const rouse = await startRouse(filesOf('plugin'), { env });
   const body = JSON.stringify({ ticket: { id: 1, customer: 'c' } });
 
   expect((await rouse.webhook('helpdesk', { body })).status).toBe(401);

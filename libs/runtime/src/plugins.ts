@@ -1,6 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { describeIssues, messageOf, type PluginContext, type Provider } from '@rouse/core';
 import { z } from 'zod';
+import { resolveOwnPackage } from './resolve-own-package.ts';
 
 const method = z.custom((value) => typeof value === 'function', 'expected a function');
 
@@ -29,6 +30,7 @@ export async function providersOf(plugin: unknown, context: PluginContext): Prom
 }
 
 export async function importPlugin(file: string, context: PluginContext): Promise<Provider[]> {
+  resolveOwnPackage();
   try {
     const module: { default?: unknown } = await import(pathToFileURL(file).href);
     if (module.default === undefined) throw new Error('it has no default export');

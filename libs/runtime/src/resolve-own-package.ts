@@ -1,0 +1,17 @@
+import { register } from 'node:module';
+
+const HOOKS = `
+  export function resolve(specifier, context, next) {
+    return next(specifier, specifier === 'rouse' ? { ...context, parentURL: ${JSON.stringify(import.meta.url)} } : context);
+  }`;
+
+let isRegistered = false;
+
+/**
+ * Makes `import … from 'rouse'` mean the running package, wherever the importer is. A plug-in in a ConfigMap
+ * has no node_modules, and errors of a second copy's classes would not be recognised.
+ */
+export function resolveOwnPackage(): void {
+  if (!isRegistered) register(`data:text/javascript,${encodeURIComponent(HOOKS)}`);
+  isRegistered = true;
+}
