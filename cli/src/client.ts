@@ -35,7 +35,7 @@ export interface Client {
 
 export function createClient(options: ClientOptions): Client {
   const { address, dataDir, apiKey, env } = readSettings(options);
-  const fromDataFolder = env.ROUSE_ADDR ? undefined : readIfThere(urlFile(dataDir));
+  const fromDataFolder = readIfThere(urlFile(dataDir));
   const url = (options.url || env.ROUSE_URL || fromDataFolder || urlOf(address)).replace(/\/+$/, '');
 
   function keyHeader(): Record<string, string> {

@@ -36,6 +36,10 @@ describe('with no server', () => {
       stderr: expect.stringContaining('no service "ingres"'),
     });
     expect(await rouse('events')).toMatchObject({ code: 1, stderr: expect.stringContaining('no API key') });
+    expect(await rouse('validate', 'typo')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('no folder'),
+    });
   });
 
   test('init writes a valid project with a secret of its own, and never overwrites', async () => {
@@ -145,7 +149,7 @@ describe('doctor', () => {
   test('passes a project that works', async () => {
     const { hub } = await startHub();
     const { rouse } = await folderOf(
-      { 'workers/w.yml': { name: 'w', command: ['x'], ...onPull() } },
+      { 'workers/w.yml': { name: 'w', command: ['cat'], ...onPull() } },
       hub.env,
     );
     const ran = await rouse('doctor', '--json');
@@ -155,6 +159,7 @@ describe('doctor', () => {
         config: 'true 1 worker, 0 warnings',
         database: expect.stringMatching(/^true .*18/),
         github: expect.stringMatching(/^true .*rouse-user/),
+        'worker w': expect.stringMatching(/^true .*bin\/cat/),
       },
     ]);
   });
@@ -172,7 +177,10 @@ describe('doctor', () => {
       PATH: '',
     };
     const { rouse } = await folderOf(
-      { 'workers/w.yml': { name: 'w', agent: 'codex', token: 'codex.work' } },
+      {
+        'workers/w.yml': { name: 'w', agent: 'codex', token: 'codex.work' },
+        'workers/x.yml': { command: ['./nope'] },
+      },
       env,
     );
 
@@ -181,6 +189,7 @@ describe('doctor', () => {
     expect([ran.code, findings(ran)]).toMatchObject([
       1,
       {
+        'worker x': expect.stringMatching(/^false .*nope/),
         database: expect.stringMatching(/^false .*password/),
         redis: expect.stringMatching(/^false .*noeviction/),
         github: expect.stringMatching(/^false .*401/),
@@ -223,7 +232,7 @@ test('against a server, the commands find it by its folder, and show and steer w
   const replay = await json('replay', held.id);
   await expect
     .poll(async () => (await rouse('reject', replay.id)).stdout, { timeout: 30_000 })
-    .toContain('is cancelled');
+    .toContain(': cancelled');
 
   expect(await rouse('run', 'w', 'quiet', '--wait')).toMatchObject({ code: 0, stdout: 'QUIET\n' });
   expect(await rouse('run', 'w', 'fail', '--wait')).toMatchObject({

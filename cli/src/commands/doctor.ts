@@ -27,7 +27,11 @@ export async function doctor(dir: string | undefined, options: { json?: boolean 
     { name: 'config', run: async () => checkConfig(loaded) },
     ...storageChecks(settings),
     ...(configuration ? tokenChecks(configuration) : []),
-    ...runnerChecks(settings.env, configuration?.project.workers ?? []),
+    ...runnerChecks(
+      settings.env,
+      configuration?.project.workers ?? [],
+      configuration?.project.settings.workspace ?? settings.dir,
+    ),
   ];
 
   async function attempt({ name, run }: Check): Promise<Finding> {

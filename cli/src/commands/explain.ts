@@ -29,6 +29,9 @@ export async function explain(file: string, options: ExplainOptions): Promise<vo
   const sample = await readSample(file, options, { project, secrets: trialSecrets(configuration.secrets) });
   const { draft, payload } = await parseSample(sample, options.type, configuration);
   const { type, actor, subject, attrs, own = false } = draft;
+  if (options.type && !`${type}.`.startsWith(`${options.type}.`)) {
+    throw new Error(`This body is a ${type}, whatever --type says. Edit the file to try a ${options.type}.`);
+  }
   const event: Event = {
     id: randomUUID(),
     source: sample.source,
@@ -61,10 +64,7 @@ export async function explain(file: string, options: ExplainOptions): Promise<vo
     options,
     () => [
       `${event.source} ${type}, by ${actor || 'nobody'}, on ${subject || 'nothing'}`,
-      ...section(
-        'Rules',
-        verdicts.length > 0 ? verdicts.map(describeVerdict) : noListeners(project.rules, event),
-      ),
+      ...section('Rules', [...verdicts.map(describeVerdict), ...notListening(project.rules, rules, event)]),
       ...tasks.flatMap(({ worker, rule, auto, prompt }) =>
         section(`Prompt for ${worker}, from ${rule}${held(auto)}`, [prompt]),
       ),
@@ -130,9 +130,11 @@ async function hydrate(
   return Object.fromEntries(wanted.map((name) => [name, `(${name}: not fetched; add --hydrate)`]));
 }
 
-function noListeners(rules: Rule[], { source, type }: Event): string[] {
-  const others = rules.map((rule) => `${rule.name} listens for ${rule.source} ${rule.on.join(', ')}`);
-  return [`No rule listens for ${source} ${type}.`, ...others];
+function notListening(all: Rule[], listening: CompiledRule[], { source, type }: Event): string[] {
+  const describe = (rule: Rule) => `${rule.name} listens for ${rule.source} ${rule.on.join(', ')}`;
+  if (listening.length === 0) return [`No rule listens for ${source} ${type}.`, ...all.map(describe)];
+  const others = all.filter((rule) => rule.source === source && !listening.some((one) => one.rule === rule));
+  return others.map((rule) => `– ${describe(rule)}`);
 }
 
 function held(auto: Rule['auto']): string {

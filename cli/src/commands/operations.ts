@@ -34,6 +34,7 @@ export async function replay(id: string, options: ClientOptions): Promise<void> 
   report(event, options, () => [`Replayed. Follow it with: rouse show ${event.id}`]);
 }
 
-function stateOf({ id, state, reason }: TaskView): string[] {
-  return [`Task ${id} is ${state}.${reason ? ` ${reason}` : ''}`];
+function stateOf({ id, state, reason, actions }: TaskView): string[] {
+  const writeBack = actions.map((action) => `  → ${action.kind}: ${action.state}`);
+  return [`Task ${id}: ${state}.${reason ? ` ${reason}` : ''}`, ...writeBack];
 }

@@ -32,7 +32,8 @@ export async function send(
 
   const event = await pollUntil(() => client.get(`/event/${accepted.id}`, eventSchema), isAtRest);
   await reportEvent(client, event, options);
-  if (event.state === 'failed') process.exitCode = 1;
+  const isBlocked = event.tasks.some(({ actions }) => actions.some(({ state }) => state === 'blocked'));
+  if (event.state === 'failed' || isBlocked) process.exitCode = 1;
 }
 
 /** It has ended, or nothing more will happen until a person acts. */

@@ -51,6 +51,9 @@ function describeTask(task: ListedTaskView): string[] {
   return [
     `Task ${task.id}: ${task.state}`,
     ...indented([...present(facts), ...task.actions.flatMap(describeAction)]),
+    ...(task.actions.some(({ state }) => state === 'blocked')
+      ? [`  Once that is fixed: rouse retry ${task.id}`]
+      : []),
   ];
 }
 

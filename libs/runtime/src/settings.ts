@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describeIssues, SECOND } from '@rouse/core';
 import { z } from 'zod';
@@ -58,6 +59,7 @@ export function readSettings(options: HostOptions): HostSettings {
   if (!parsed.success) throw new Error(describeIssues(parsed.error));
   const given = parsed.data;
   const dir = resolve(options.dir ?? given.ROUSE_DIR);
+  if (!existsSync(dir)) throw new Error(`There is no folder ${dir}. "rouse init" makes a project.`);
   return {
     dir,
     dataDir: resolve(options.dataDir ?? given.ROUSE_DATA_DIR ?? join(dir, '.rouse')),

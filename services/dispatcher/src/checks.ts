@@ -1,4 +1,6 @@
 import { execFile } from 'node:child_process';
+import { access, constants } from 'node:fs/promises';
+import { delimiter, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { packageOfAgent } from '@rouse/agents';
 import { type AgentName, type Check, SECOND, type Worker } from '@rouse/core';
@@ -6,7 +8,7 @@ import { findEngine } from './runners/container/engine.ts';
 import { readSettings } from './runners/settings.ts';
 
 /** What must work for these workers to run from this machine. */
-export function runnerChecks(env: NodeJS.ProcessEnv, workers: Worker[]): Check[] {
+export function runnerChecks(env: NodeJS.ProcessEnv, workers: Worker[], workspace: string): Check[] {
   const { onCluster, jobs } = readSettings(env);
   if (onCluster) {
     const run = async () => (await import('./runners/kubernetes/check-rights.ts')).checkRights(jobs);
@@ -15,6 +17,7 @@ export function runnerChecks(env: NodeJS.ProcessEnv, workers: Worker[]): Check[]
   const local = workers.filter(({ container }) => container.image === undefined);
   const agents = new Set(local.flatMap(({ program }) => (program.kind === 'agent' ? program.agent : [])));
   const checks: Check[] = [...agents].map((agent) => agentCheck(agent, env));
+  checks.push(...local.flatMap((worker) => commandCheck(worker, workspace, env) ?? []));
   if (local.length < workers.length) checks.push({ name: 'containers', run: () => checkEngine(env) });
   if (workers.some(({ checkout }) => checkout)) {
     checks.push({ name: 'git', run: () => versionOf('git', env, 'Workers with checkout: true need it.') });
@@ -25,6 +28,33 @@ export function runnerChecks(env: NodeJS.ProcessEnv, workers: Worker[]): Check[]
 function agentCheck(agent: AgentName, env: NodeJS.ProcessEnv): Check {
   const advice = `Install it with \`npm install -g ${packageOfAgent(agent)}\`.`;
   return { name: agent, run: () => versionOf(agent, env, advice) };
+}
+
+function commandCheck(
+  { name, program, container, checkout }: Worker,
+  workspace: string,
+  env: NodeJS.ProcessEnv,
+): Check | undefined {
+  const command = program.kind === 'command' ? program.argv[0] : undefined;
+  // What a checkout holds is known only once there is one.
+  if (command === undefined || (checkout && command.startsWith('.'))) return undefined;
+  const folders = command.includes('/')
+    ? [resolve(workspace, container.cwd ?? '.')]
+    : (env.PATH ?? '').split(delimiter);
+
+  async function run(): Promise<string> {
+    for (const path of folders.map((folder) => resolve(folder, command ?? ''))) {
+      if (
+        await access(path, constants.X_OK).then(
+          () => true,
+          () => false,
+        )
+      )
+        return path;
+    }
+    throw new Error(`The program "${command}" is missing, or not executable.`);
+  }
+  return { name: `worker ${name}`, run };
 }
 
 async function versionOf(program: string, env: NodeJS.ProcessEnv, advice: string): Promise<string> {

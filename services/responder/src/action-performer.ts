@@ -1,6 +1,7 @@
 import {
   type Action,
   type ActionContext,
+  type Destination,
   ImpossibleError,
   LastingError,
   MINUTE,
@@ -87,14 +88,7 @@ export function createActionPerformer(
       return { state: 'dry_run', action, reason: reason ?? 'Not sent: policy.dry_run is on.' };
 
     const responder = providers.get(claimed.platform)?.responder;
-    if (!responder) {
-      const advice = 'Set its token, or give the rule a respond_to.';
-      return {
-        state: 'skipped',
-        action,
-        reason: `Nothing is set up to write to "${claimed.platform}". ${advice}`,
-      };
-    }
+    if (!responder) return { state: 'skipped', action, reason: whyNotWritten(task.destination) };
 
     const place = `${claimed.platform} ${task.destination.subject}`;
     try {
@@ -107,6 +101,11 @@ export function createActionPerformer(
       return outcomeOf(error, claimed.attempts);
     }
   };
+}
+
+function whyNotWritten({ platform, type }: Destination): string {
+  const advice = type === 'respond_to' ? 'Set its token.' : 'Set its token, or give the rule a respond_to.';
+  return `Nothing is set up to write to "${platform}". ${advice}`;
 }
 
 function outcomeOf(error: unknown, attempts: number): ActionOutcome {

@@ -65,7 +65,10 @@ export function createApi(context: ServiceContext): Api {
   api.onError((error, c) => {
     if (error instanceof NotFoundError) return c.json({ error: error.message }, 404);
     if (error instanceof ConflictError) return c.json({ error: error.message }, 409);
-    if (error instanceof HTTPException) return c.json({ error: error.message }, error.status);
+    if (error instanceof HTTPException) {
+      const hint = error.status === 415 ? ': send "Content-Type: application/json".' : '';
+      return c.json({ error: error.message + hint }, error.status);
+    }
     context.log.error({ path: c.req.path, error: messageOf(error) }, 'a request failed');
     return c.json({ error: `The request failed: ${context.config.current().mask(messageOf(error))}` }, 503);
   });
