@@ -29,6 +29,6 @@ export function attrsOf(type: string): string[] {
 export function withoutAbsent(type: string, attrs: Attrs): Attrs {
   const absent = absentFrom(type);
   const kept: Attrs = {};
-  for (const [name, value] of Object.entries(attrs)) if (!absent.includes(name)) kept[name] = value;
+  for (const name in attrs) if (!absent.includes(name)) kept[name] = attrs[name] ?? null;
   return kept;
 }

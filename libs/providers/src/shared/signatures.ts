@@ -28,8 +28,10 @@ export function requireHubSignature(delivery: Delivery, secrets: string[], secre
   if (!given) {
     throw new RefusedError(401, `no ${HUB_SIGNATURE_HEADER} header: give the sender ${secretName}`);
   }
-  const accepted = secrets.map((secret) => hubSignature(secret, delivery.body));
-  if (!equalsAny(given, accepted)) {
+  const sent = Buffer.from(given);
+  // A signature's length is no secret.
+  const isSent = (right: Buffer) => right.length === sent.length && timingSafeEqual(right, sent);
+  if (!secrets.some((secret) => isSent(Buffer.from(hubSignature(secret, delivery.body))))) {
     throw new RefusedError(401, `${HUB_SIGNATURE_HEADER} does not match the body and ${secretName}`);
   }
 }

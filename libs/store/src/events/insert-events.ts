@@ -7,7 +7,7 @@ import { recordset } from '../sql.ts';
 export interface NewEvent extends EventDraft {
   source: string;
   /** From `packBody`. */
-  body?: Buffer;
+  body?: Uint8Array;
   replayOf?: string;
   chain?: ChainLink;
 }
@@ -70,8 +70,9 @@ function toRows(newEvents: NewEvent[]) {
       echoKey: optionalKey(event.echoKey),
       onlyRule: event.onlyRule,
       replayOf: event.replayOf,
-      depth: 0,
-      ...event.chain,
+      parentTaskId: event.chain?.parentTaskId,
+      rootEventId: event.chain?.rootEventId,
+      depth: event.chain?.depth ?? 0,
       attrs: event.attrs,
       bodyStart,
       bodyLength: event.body?.length,

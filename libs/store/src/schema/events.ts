@@ -51,7 +51,7 @@ export const eventPayloads = pgTable('event_payloads', {
     .primaryKey()
     .references(() => events.id, { onDelete: 'cascade' }),
   attrs: jsonb().$type<Attrs>().notNull(),
-  /** A webhook's JSON, in raw deflate. */
+  /** A webhook's JSON, in Brotli. */
   body: bytea(),
 });
 
@@ -62,7 +62,7 @@ export const eventMatches = pgTable('event_matches', {
     .references(() => events.id, { onDelete: 'cascade' }),
   /** Of the rules that got past their gates. The others' follow from the next two columns. */
   verdicts: jsonb().$type<Verdict[]>().notNull(),
-  /** JSON, in raw deflate. */
+  /** JSON, in Brotli. */
   gates: bytea(),
   actuals: jsonb().$type<Screening['actuals']>(),
   /** Attrs from the hydrator, which overlay the payload's. */

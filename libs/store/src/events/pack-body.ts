@@ -1,0 +1,45 @@
+import { once } from 'node:events';
+import { promisify } from 'node:util';
+import { Worker } from 'node:worker_threads';
+import { brotliCompress, constants } from 'node:zlib';
+import { createBatcher } from '@rouse/core';
+
+type Body = Uint8Array | string;
+
+/** It takes half the time of the fastest deflate, and packs tighter. */
+const FAST = { params: { [constants.BROTLI_PARAM_QUALITY]: 1, [constants.BROTLI_PARAM_LGWIN]: 18 } };
+
+/** A larger body would hold up the others in its batch. */
+const BATCHED_BYTES = 128 * 1024;
+
+// zlib's own threads cost the main one as much for each small body as compressing it would.
+const THREAD = `
+  const { parentPort, workerData } = require('node:worker_threads');
+  const { brotliCompressSync } = require('node:zlib');
+  const pack = (body) => new Uint8Array(brotliCompressSync(body, workerData));
+  parentPort.on('message', (bodies) => parentPort.postMessage(bodies.map(pack)));`;
+
+let thread: Worker | undefined;
+
+async function packOnThread(bodies: Body[]): Promise<Uint8Array[]> {
+  if (!thread) {
+    thread = new Worker(THREAD, { eval: true, workerData: FAST, execArgv: [] });
+    thread.unref();
+  }
+  thread.postMessage(bodies);
+  try {
+    const [packed] = await once(thread, 'message');
+    return packed;
+  } catch (error) {
+    thread = undefined;
+    throw error;
+  }
+}
+
+// Small batches keep this thread, the main one and Postgres at work together.
+const packWithOthers = createBatcher(packOnThread, { maxWeight: 16, mayBeOneItem: () => false });
+
+/** Compressing a body takes less time than Postgres needs to log the bytes that it saves. */
+export function packBody(json: Body): Promise<Uint8Array> {
+  return json.length <= BATCHED_BYTES ? packWithOthers(json) : promisify(brotliCompress)(json, FAST);
+}
