@@ -44,6 +44,8 @@ export function useEvents(query: URLSearchParams): UseQueryResult<ListedEventVie
     queryKey: [path],
     queryFn: () => getJson<ListedEventView[]>(path),
     placeholderData: keepPreviousData,
+    // A search for rare text reads every event.
+    refetchInterval: query.get('search') ? 15_000 : 2000,
   });
 }
 
