@@ -290,8 +290,9 @@ describe.runIf(cluster.available)('the chart, on a cluster', () => {
       workspace: { enabled: true },
       jobs: { inReleaseNamespace: true },
       autoscaling: { maxReplicas: 1 },
+      // New pods have the new files at once.
+      services: { defaults: { podAnnotations: { upgraded: 'twice' } } },
     });
-    await release.kubectl('annotate', 'pods', '--all', '--overwrite', 'touched=again');
     const inTrigger = (...command: string[]) =>
       release.kubectl('exec', 'deployment/rouse-trigger', '--', ...command);
     const isSettled = async () =>
