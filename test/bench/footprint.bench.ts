@@ -10,16 +10,16 @@ import { report } from './report.ts';
 import { deliverMany, startNoOpWorker, startServices, workerFile } from './rig.ts';
 
 const LOAD_MINUTES = Number(process.env.BENCH_MINUTES ?? 10);
-const SETTLE_MS = 15_000;
-const WATCH_SECONDS = 20;
+const SETTLE_MS = 45_000;
+const WATCH_SECONDS = 30;
 
-/** For each group of processes, its share of one core once start-up is well over. */
-async function idlePercents(...groups: (number | undefined)[][]) {
-  const spent = () => groups.map((pids) => pids.reduce((sum: number, pid) => sum + cpuSecondsOf(pid), 0));
+/** For each process, with its children, the share of one core once start-up is well over. */
+async function idlePercents(...pids: (number | undefined)[]) {
+  const spent = () => pids.map(cpuSecondsOf);
   await sleep(SETTLE_MS);
   const before = spent();
   await sleep(WATCH_SECONDS * 1000);
-  return spent().map((seconds, group) => (100 * (seconds - before[group])) / WATCH_SECONDS);
+  return spent().map((seconds, index) => (100 * (seconds - before[index])) / WATCH_SECONDS);
 }
 
 test('memory, idle and under full load', { timeout: (LOAD_MINUTES + 5) * 60_000 }, async () => {
@@ -51,15 +51,10 @@ test('an idle serve, on its embedded Postgres', async () => {
     readFileSync(join(rouse.dir, '.rouse/postgres/postmaster.pid'), 'utf8'),
     10,
   );
-  await sleep(5000);
-  const backends = readFileSync(`/proc/${postmaster}/task/${postmaster}/children`, 'utf8')
-    .trim()
-    .split(' ')
-    .map(Number);
 
-  const [serve, postgres] = await idlePercents([pid], [postmaster, ...backends]);
+  const [both, postgres] = await idlePercents(pid, postmaster);
 
-  report('serve', [serve], '% of a core  goal < 2');
+  report('serve', [both - postgres], '% of a core  goal < 2');
   report('its Postgres', [postgres], '% of a core');
   report('serve, with all six services', [memoryOf(pid).now], 'MB');
 });
@@ -86,7 +81,7 @@ test.for(['src/**/*.ts', '**/*'])(
     await sleepUntil(() => output().includes('watching files'), { timeoutMs: 300_000 });
 
     report('until it is watching', [(performance.now() - startedAt) / 1000], 's');
-    report('idle', await idlePercents([child.pid]), '% of a core');
+    report('idle', await idlePercents(child.pid), '% of a core');
     report('memory', [memoryOf(child.pid).now], 'MB');
     writeFileSync(join(workspace, 'src', readdirSync(join(workspace, 'src'))[0], 'new.ts'), '');
     await sleepUntil(() => output().includes('"fired"'), 'a change to be seen');

@@ -12,8 +12,17 @@ export function memoryOf(pid: number | undefined) {
 
 const TICKS_A_SECOND = 100;
 
-export function cpuSecondsOf(pid: number | undefined) {
-  const [, afterName] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ');
-  const [user, system] = afterName.split(' ').slice(11, 13).map(Number);
-  return (user + system) / TICKS_A_SECOND;
+/** Its own, and those of all its children, living or ended. */
+export function cpuSecondsOf(pid: number | string | undefined): number {
+  try {
+    const [, afterName] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ');
+    const ticks = afterName.split(' ').slice(11, 15).map(Number);
+    const living = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').match(/\d+/g) ?? [];
+    const seconds = [...ticks.map((count) => count / TICKS_A_SECOND), ...living.map(cpuSecondsOf)];
+    return seconds.reduce((sum, part) => sum + part);
+  } catch (error) {
+    // A child may end between being listed and being read.
+    if (typeof pid === 'string') return 0;
+    throw error;
+  }
 }
