@@ -60,7 +60,9 @@ async function withoutGuard(guard: RegExp, replacement: string) {
     .map((name) => join(lib, name))
     .filter((file) => guard.test(readFileSync(file, 'utf8')));
   expect(holders, `files that hold ${guard}`).toHaveLength(1);
-  writeFileSync(holders[0], readFileSync(holders[0], 'utf8').replace(guard, replacement));
+  const parts = readFileSync(holders[0], 'utf8').split(guard);
+  expect(parts.length - 1, `places that match ${guard}`).toBe(1);
+  writeFileSync(holders[0], parts.join(replacement));
   return (name: string) => join(lib, `${name}.js`);
 }
 
@@ -89,8 +91,8 @@ describe.runIf(hasRedis())('two replicas of each service', () => {
     ],
     [
       'the count of running tasks',
-      /state = 'dispatched'\) as running/,
-      'false) as running',
+      /and state = 'dispatched'\) as running/,
+      'and false) as running',
       'max_concurrent exceeded',
     ],
     [
