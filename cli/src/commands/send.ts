@@ -3,6 +3,7 @@ import { ACTIVE_EVENT_STATES } from '@rouse/core';
 import { z } from 'zod';
 import { type ClientOptions, createClient } from '../client.ts';
 import { openProject } from '../open-project.ts';
+import { isBlocked } from '../output/describe.ts';
 import { report } from '../output/print.ts';
 import { readSample, type SampleOptions } from '../sample.ts';
 import { pollUntil } from '../wait.ts';
@@ -32,8 +33,7 @@ export async function send(
 
   const event = await pollUntil(() => client.get(`/event/${accepted.id}`, eventSchema), isAtRest);
   await reportEvent(client, event, options);
-  const isBlocked = event.tasks.some(({ actions }) => actions.some(({ state }) => state === 'blocked'));
-  if (event.state === 'failed' || isBlocked) process.exitCode = 1;
+  if (event.state === 'failed' || event.tasks.some(isBlocked)) process.exitCode = 1;
 }
 
 /** It has ended, or nothing more will happen until a person acts. */
@@ -45,8 +45,6 @@ function isAtRest({ state, tasks }: EventView): boolean {
       task.state === 'dispatched' ||
       task.actions.some((action) => action.state === 'pending' || action.state === 'sending'),
   );
-  const needsPerson = tasks.some(
-    (task) => task.state === 'held' || task.actions.some((action) => action.state === 'blocked'),
-  );
+  const needsPerson = tasks.some((task) => task.state === 'held' || isBlocked(task));
   return needsPerson && !isMoving;
 }

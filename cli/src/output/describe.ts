@@ -51,10 +51,13 @@ function describeTask(task: ListedTaskView): string[] {
   return [
     `Task ${task.id}: ${task.state}`,
     ...indented([...present(facts), ...task.actions.flatMap(describeAction)]),
-    ...(task.actions.some(({ state }) => state === 'blocked')
-      ? [`  Once that is fixed: rouse retry ${task.id}`]
-      : []),
+    ...(isBlocked(task) ? [`  Once that is fixed: rouse retry ${task.id}`] : []),
   ];
+}
+
+/** Its write-back met a lasting error, and waits for a retry. */
+export function isBlocked({ actions }: ListedTaskView): boolean {
+  return actions.some(({ state }) => state === 'blocked');
 }
 
 const contentSchema = z

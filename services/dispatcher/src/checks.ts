@@ -41,20 +41,19 @@ function commandCheck(
   const folders = command.includes('/')
     ? [resolve(workspace, container.cwd ?? '.')]
     : (env.PATH ?? '').split(delimiter);
+  return { name: `worker ${name}`, run: () => findProgram(command, folders) };
+}
 
-  async function run(): Promise<string> {
-    for (const path of folders.map((folder) => resolve(folder, command ?? ''))) {
-      if (
-        await access(path, constants.X_OK).then(
-          () => true,
-          () => false,
-        )
-      )
-        return path;
-    }
-    throw new Error(`The program "${command}" is missing, or not executable.`);
+async function findProgram(command: string, folders: string[]): Promise<string> {
+  for (const folder of folders) {
+    const path = resolve(folder, command);
+    const found = await access(path, constants.X_OK).then(
+      () => true,
+      () => false,
+    );
+    if (found) return path;
   }
-  return { name: `worker ${name}`, run };
+  throw new Error(`The program "${command}" is missing, or not executable.`);
 }
 
 async function versionOf(program: string, env: NodeJS.ProcessEnv, advice: string): Promise<string> {

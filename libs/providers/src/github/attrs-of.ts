@@ -7,7 +7,7 @@ const ALL = [...Object.keys(attrsIn('push', {})), ...CHANGE_ATTRS];
 const OF_A_PUSH = ['ref', 'branch', 'tag', 'commits', 'commit_count'];
 const OF_AN_ITEM = [...Object.keys(itemAttrs({})), 'author', 'author_association', 'label'];
 
-/** What the events that most rules are written for never have, so that a template that reads it gets a warning. */
+/** What the events that most rules are written for never have. A rule that reads it gets a warning. */
 const NEVER_THERE = new Map([
   ['pull_request', [...OF_A_PUSH, 'comment']],
   ['issues', [...OF_A_PUSH, 'comment', ...Object.keys(headAttrs({})), ...CHANGE_ATTRS]],
