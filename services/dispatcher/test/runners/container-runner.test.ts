@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { chmodSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { images } from '../../../../test/support/images.ts';
 import { available } from '../../../../test/support/needs.ts';
@@ -16,9 +16,9 @@ import { killDispatcherDuring } from './doomed-dispatcher.ts';
 import { aRun, eventually, foldersOf, type Harness, inImage, runToEnd, shell, startRun } from './harness.ts';
 
 const engine = await findEngine(process.env);
-const hasImages = Boolean(
-  await engine?.call(['image', 'inspect', images.busybox, images.node]).catch(() => ''),
-);
+const runsImage = async (image: string) =>
+  (await engine?.call(['run', '--rm', '--pull=never', image, 'true']).catch(() => undefined)) !== undefined;
+const runsImages = (await runsImage(images.busybox)) && (await runsImage(images.node));
 
 // The comma is a trap for the engines' mount syntax.
 const workspace = join(
@@ -40,7 +40,14 @@ async function containersOf(taskId: string): Promise<string[]> {
   return names ? names.split('\n') : [];
 }
 
-const canRun = available(`docker or podman with ${images.busybox} and ${images.node}`, hasImages);
+/** An environment in which the program `name` is this script. The script itself has the usual PATH. */
+function envWithScript(name: string, script: string) {
+  const folder = tempDir({ [name]: `#!/bin/sh\nPATH=\${PATH#*${delimiter}}\n${script}\n` });
+  chmodSync(join(folder, name), 0o755);
+  return { ...env, PATH: folder + delimiter + process.env.PATH };
+}
+
+const canRun = available(`docker or podman that can run ${images.busybox} and ${images.node}`, runsImages);
 
 describe.runIf(canRun).concurrent('the container runner', { timeout: 240_000 }, () => {
   describeRunner(harness);
@@ -91,5 +98,42 @@ describe.runIf(canRun).concurrent('the container runner', { timeout: 240_000 }, 
     expect(await containersOf(running.run.taskId)).toHaveLength(1);
     running.cancel();
     await Promise.all([over.outcome, running.outcome]);
+  });
+});
+
+describe.runIf(canRun && engine?.name === 'podman')('podman', { timeout: 240_000 }, () => {
+  it('loses no output when its monitor gets no CPU as the program runs', async () => {
+    const freezesMonitor = `
+      if [ "$1" = start ]; then
+        for container; do :; done
+        podman init "$container"
+        monitor=$(podman inspect --format='{{.State.ConmonPid}}' "$container")
+        kill -s STOP "$monitor"
+        (sleep 3; kill -s CONT "$monitor") &
+      fi
+      exec podman "$@"`;
+    const starved = createRunners({
+      env: envWithScript('podman', freezesMonitor),
+      log: createRecordingLog(),
+      dataDir,
+    });
+
+    const started = startRun(
+      starved,
+      shell('echo log >&2; echo result'),
+      inImage(images.busybox, { workspace }),
+    );
+
+    // The first line is what `podman init` prints.
+    expect(await started.outcome).toEqual({
+      kind: 'exited',
+      exitCode: 0,
+      stdout: expect.stringMatching(/\nresult\n$/),
+    });
+    expect(started.log()).toBe('log\n');
+  });
+
+  it("is known under docker's name", async () => {
+    expect(await findEngine(envWithScript('docker', 'exec podman "$@"'))).toMatchObject({ name: 'podman' });
   });
 });

@@ -27,8 +27,9 @@ export function hardeningOptions(run: Run, engine: Engine): string[] {
     '--read-only',
     '--tmpfs=/tmp:rw,exec,mode=1777',
     `--tmpfs=${CONTAINER_PATHS.home}:rw,exec,mode=1777`,
-    // Output is read as it comes. The engine would keep a second copy, unbounded and unmasked.
-    '--log-driver=none',
+    // Any other driver keeps a second copy of the output, unbounded and unmasked. Without the pipes
+    // themselves, podman drops what is printed before its monitor has noticed the attached client.
+    `--log-driver=${engine.passesPipes ? 'passthrough' : 'none'}`,
     '--pids-limit=1024',
     `--memory=${memoryLimit(run)}`,
     `--memory-swap=${memoryLimit(run)}`,

@@ -3,9 +3,13 @@ import { MINUTE, SECOND } from '@rouse/core';
 
 export interface Engine {
   name: 'docker' | 'podman';
-  /** Resolves with its stdout; rejects with its own words. */
-  call(args: string[], options?: CallOptions): Promise<string>;
+  /** Whether a container can be given the client's own pipes, as only a podman on this machine can do. */
+  passesPipes: boolean;
+  call: Call;
 }
+
+/** Resolves with the engine's stdout; rejects with its own words. */
+type Call = (args: string[], options?: CallOptions) => Promise<string>;
 
 interface CallOptions {
   env?: Record<string, string>;
@@ -15,29 +19,36 @@ interface CallOptions {
 
 /** The first engine that answers. An installed `docker` is often a client with no daemon behind it. */
 export async function findEngine(env: NodeJS.ProcessEnv): Promise<Engine | undefined> {
-  for (const name of ['docker', 'podman'] as const) {
-    const engine = createEngine(name, env);
-    try {
-      await engine.call(['ps', '--quiet'], { signal: AbortSignal.timeout(30 * SECOND) });
-      return engine;
-    } catch {
-      // Try the next.
-    }
-  }
-  return undefined;
+  return findDocker(env)
+    .catch(() => findPodman(env))
+    .catch(() => undefined);
 }
 
-function createEngine(name: Engine['name'], hostEnv: NodeJS.ProcessEnv): Engine {
-  return {
-    name,
-    call: (args, { env, signal = AbortSignal.timeout(MINUTE) } = {}) =>
-      new Promise((resolve, reject) => {
-        execFile(name, args, { env: { ...hostEnv, ...env }, signal }, (error, stdout, stderr) => {
-          if (error) reject(new Error(lastWords(stderr) || `${name} ${args[0]} ended with ${error.code}`));
-          else resolve(stdout.trim());
-        });
-      }),
-  };
+async function findDocker(env: NodeJS.ProcessEnv): Promise<Engine> {
+  const call = callerOf('docker', env);
+  // Podman, which is often installed under docker's name too, has no such fact.
+  if (!(await askFact(call, 'ServerVersion'))) throw new Error('No docker daemon answers.');
+  return { name: 'docker', passesPipes: false, call };
+}
+
+async function findPodman(env: NodeJS.ProcessEnv): Promise<Engine> {
+  const call = callerOf('podman', env);
+  const isRemote = await askFact(call, 'Host.ServiceIsRemote');
+  return { name: 'podman', passesPipes: isRemote === 'false', call };
+}
+
+function askFact(call: Call, name: string): Promise<string> {
+  return call(['info', `--format={{.${name}}}`], { signal: AbortSignal.timeout(30 * SECOND) });
+}
+
+function callerOf(name: Engine['name'], hostEnv: NodeJS.ProcessEnv): Call {
+  return (args, { env, signal = AbortSignal.timeout(MINUTE) } = {}) =>
+    new Promise((resolve, reject) => {
+      execFile(name, args, { env: { ...hostEnv, ...env }, signal }, (error, stdout, stderr) => {
+        if (error) reject(new Error(lastWords(stderr) || `${name} ${args[0]} ended with ${error.code}`));
+        else resolve(stdout.trim());
+      });
+    });
 }
 
 /** The error comes after any progress lines, and before docker's pointer to its help. */
