@@ -101,9 +101,10 @@ describe('slots', () => {
     });
     await rouse.spawn('dispatcher');
     const texts = ['1', '2', '3', '4', '5', '6', '7', '8'];
-    for (const text of texts) await rouse.emit({ text });
-
+    // Events are judged side by side, so only tasks that have to wait have an order.
+    for (const text of texts.slice(0, 2)) await rouse.emit({ text });
     await workers.call(2);
+    for (const text of texts.slice(2)) await rouse.emit({ text });
     await sleepUntil(async () => (await rouse.workers())[0].pending === 6, 'six tasks to wait');
     for (const nth of texts.keys()) {
       (await workers.call(nth + 1)).finish();
@@ -140,6 +141,7 @@ describe('slots', () => {
     const workers = await startWorkers(() => (busy ? 429 : {}));
     const rouse = await startRouse({ ...TEST_SOURCE, ...workers.files({ w: { attempts: 1, ...onTest() } }) });
     const first = await rouse.emit({ text: 'first' });
+    await workers.call(1);
     const second = await rouse.emit({ text: 'second' });
     await workers.call(2);
     await rouse.eventWhen(second, ({ tasks }) => tasks[0]?.reason?.includes('429'));
