@@ -45,9 +45,12 @@ export function createActionPerformer(
     const abort = () => over.abort();
 
     async function checkpoint(partsSent?: number): Promise<void> {
+      const askedAt = performance.now();
       if (!(await renewClaim(db, claimed, partsSent)))
         over.abort(new Error('It was cancelled or taken over.'));
       over.signal.throwIfAborted();
+      // An answer that was long on its way, as through a freeze, may no longer be true.
+      if (performance.now() - askedAt > SENDING_LEASE_MS / 2) await checkpoint(partsSent);
     }
 
     const context: ActionContext = {
