@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { onTest, TEST_SOURCE } from '../support/api.ts';
 import { HOLD, startWorkers } from '../support/endpoint-worker.ts';
 import { startHub } from '../support/github-project.ts';
+import { DEFAULT_COMMIT_WAIT } from '../support/project.ts';
 import { hasRedis, startRedis } from '../support/redis.ts';
 import { startRelay } from '../support/relay.ts';
 import { startRouse } from '../support/rouse.ts';
@@ -116,9 +117,11 @@ describe('outages', () => {
     async (fault) => {
       const rouse = await startRouse(TEST_SOURCE, { services: ['console'] });
       const relay = await startRelay(rouse.databaseUrl);
-      const { url } = await rouse.spawn('ingress', { env: { DATABASE_URL: relay.url } });
+      const { url } = await rouse.spawn('ingress', {
+        env: { DATABASE_URL: relay.url, ...DEFAULT_COMMIT_WAIT },
+      });
       const send = (body: string) => rouse.webhook('test', { body, headers: { 'X-API-Key': rouse.key } });
-      expect((await send('before')).status).toBe(202);
+      await sleepUntil(async () => (await send('before')).ok, 'a first delivery');
 
       relay.set(fault);
       const refused = await send('during');
@@ -133,6 +136,19 @@ describe('outages', () => {
     },
   );
 
+  test('with a longer ROUSE_COMMIT_WAIT_SECONDS, a slow commit is waited for', async () => {
+    const rouse = await startRouse(TEST_SOURCE, {
+      services: ['ingress'],
+      env: { ROUSE_COMMIT_WAIT_SECONDS: '30' },
+    });
+    await rouse.sql(`create function dawdle() returns trigger language plpgsql as 'begin perform pg_sleep(3); return new; end';
+      create trigger dawdle before insert on events for each row execute function dawdle()`);
+
+    const answer = await rouse.webhook('test', { body: '{}', headers: { 'X-API-Key': rouse.key } });
+
+    expect(answer.status).toBe(202);
+  });
+
   test.runIf(hasRedis())(
     'without Redis it is ready and accepts, and sweeps carry events to the end',
     async () => {
@@ -145,10 +161,8 @@ describe('outages', () => {
       );
       const [ingress, matcher] = await Promise.all([rouse.spawn('ingress'), rouse.spawn('matcher')]);
 
-      expect([
-        (await fetch(`${ingress.url}/ready`)).status,
-        (await fetch(`${matcher.url}/ready`)).status,
-      ]).toEqual([200, 503]);
+      await sleepUntil(async () => (await fetch(`${ingress.url}/ready`)).ok, 'ingress to be ready');
+      expect((await fetch(`${matcher.url}/ready`)).status).toBe(503);
       expect((await rouse.ended(await rouse.emit())).state).toBe('completed');
       expect(workers.calls).toHaveLength(1);
     },

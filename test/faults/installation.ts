@@ -8,6 +8,7 @@ import { onCleanup } from '../support/cleanup.ts';
 import { query } from '../support/database.ts';
 import { startWorkers } from '../support/endpoint-worker.ts';
 import { startHub } from '../support/github-project.ts';
+import { DEFAULT_COMMIT_WAIT } from '../support/project.ts';
 import { createRecordingLog } from '../support/recording-log.ts';
 import { startRedis } from '../support/redis.ts';
 import { startRelay } from '../support/relay.ts';
@@ -87,7 +88,7 @@ export async function install(entry?: (name: string) => string) {
     {
       entry,
       services: [...SERVICES, ...SERVICES],
-      env: { DATABASE_URL: relays.postgres.url, REDIS_URL: relays.redis.url },
+      env: { DATABASE_URL: relays.postgres.url, REDIS_URL: relays.redis.url, ...DEFAULT_COMMIT_WAIT },
     },
   );
 

@@ -9,6 +9,7 @@ import { onPull, startHub } from '../support/github-project.ts';
 import { available } from '../support/needs.ts';
 import { signed } from '../support/platform-hooks.ts';
 import { memoryOf } from '../support/process-stats.ts';
+import { DEFAULT_COMMIT_WAIT } from '../support/project.ts';
 import { startRouse } from '../support/rouse.ts';
 import { sleepUntil } from '../support/sleep-until.ts';
 
@@ -17,7 +18,10 @@ const CAP_MB = 512;
 describe.runIf(available('Linux', process.platform === 'linux'))('overload', () => {
   test('200 bodies of 25 MB at once get 202 or 503 with Retry-After, within 512 MB, and small ones still pass', async () => {
     const { hub, repo } = await startHub();
-    const rouse = await startRouse({}, { services: ['ingress', 'console'], env: hub.env });
+    const rouse = await startRouse(
+      {},
+      { services: ['ingress', 'console'], env: { ...hub.env, ...DEFAULT_COMMIT_WAIT } },
+    );
     const ingress = rouse.processes.find(({ name }) => name === 'ingress');
     const commits = Array.from({ length: 25_000 }, (_, n) => ({
       id: String(n),

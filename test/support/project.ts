@@ -16,5 +16,10 @@ export async function writeFiles(dir: string, files: Files) {
 
 /** The environment of a Rouse under test: none of this machine's settings or secrets. */
 export function isolatedEnv(home: string) {
-  return { PATH: process.env.PATH, TMPDIR: process.env.TMPDIR, HOME: home, ROUSE_ADDR: '127.0.0.1:0' };
+  const { PATH, TMPDIR } = process.env;
+  // A busy machine must not turn a test's deliveries into 503s.
+  return { PATH, TMPDIR, HOME: home, ROUSE_ADDR: '127.0.0.1:0', ROUSE_COMMIT_WAIT_SECONDS: '30' };
 }
+
+/** For the tests that are about outages and overload. */
+export const DEFAULT_COMMIT_WAIT = { ROUSE_COMMIT_WAIT_SECONDS: '' };

@@ -25,6 +25,7 @@ export interface HostSettings {
   poolSize: number;
   logLevel: string;
   workspace?: string;
+  commitWaitMs: number;
   shutdownDelayMs: number;
   drainMs: number;
   env: Environment;
@@ -48,6 +49,8 @@ const variables = z.object({
   ROUSE_DB_POOL_SIZE: z.coerce.number().int().min(2).default(10),
   ROUSE_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   ROUSE_WORKSPACE: z.string().optional(),
+  // Senders give up after a few seconds, and most send again after a 503.
+  ROUSE_COMMIT_WAIT_SECONDS: seconds.positive().max(30).default(1.8),
   ROUSE_SHUTDOWN_DELAY_SECONDS: seconds.default(0),
   ROUSE_DRAIN_SECONDS: seconds.default(20),
 });
@@ -70,6 +73,7 @@ export function readSettings(options: HostOptions): HostSettings {
     poolSize: given.ROUSE_DB_POOL_SIZE,
     logLevel: given.ROUSE_LOG_LEVEL,
     workspace: given.ROUSE_WORKSPACE && resolve(given.ROUSE_WORKSPACE),
+    commitWaitMs: given.ROUSE_COMMIT_WAIT_SECONDS * SECOND,
     shutdownDelayMs: given.ROUSE_SHUTDOWN_DELAY_SECONDS * SECOND,
     drainMs: given.ROUSE_DRAIN_SECONDS * SECOND,
     env,

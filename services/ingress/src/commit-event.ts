@@ -2,9 +2,6 @@ import { createBatcher } from '@rouse/core';
 import { type ServiceContext, withDeadline } from '@rouse/runtime';
 import { type Insertion, insertEvents, insertedIds, isDataError, type NewEvent } from '@rouse/store';
 
-/** Senders give up after a few seconds, and most send again after a 503. */
-const ANSWER_WITHIN_MS = 1800;
-
 /** Postgres needs longer for a large body, however well it is. */
 const EXTRA_MS_PER_BYTE = 200 / (1024 * 1024);
 
@@ -25,6 +22,7 @@ function weigh({ bytes }: Arrival): number {
 export function createEventCommitter({
   db,
   queues,
+  settings,
 }: ServiceContext): (event: NewEvent, bytes: number) => Promise<Insertion> {
   async function write(arrivals: Arrival[]): Promise<Insertion[]> {
     const insertions = await insertEvents(
@@ -54,7 +52,7 @@ export function createEventCommitter({
   }
 
   return (event, bytes) => {
-    const allowedMs = ANSWER_WITHIN_MS + Math.floor(bytes * EXTRA_MS_PER_BYTE);
+    const allowedMs = Math.ceil(settings.commitWaitMs + bytes * EXTRA_MS_PER_BYTE);
     return withDeadline(commitCounted({ event, bytes }), allowedMs, 'Postgres');
   };
 }
