@@ -40,9 +40,10 @@ rouse_copier=$!
 exec "$@" <"$ROUSE_PROMPT_FILE" >${RESULT_FOLDER}/pipe &
 program=$!
 
+# This shell would report its sleep's end, as "Terminated", in the task's log.
 while sleep 1; do
   [ "$(wc -c <${RESULT_FOLDER}/stdout)" -le ${MAX_RESULT_BYTES} ] || signal_others KILL
-done &
+done 2>/dev/null &
 
 ending=${ENDINGS.finished}
 trap 'ending=${ENDINGS.stopped}' TERM
