@@ -22,11 +22,14 @@ spec:
         - --input-type=module
         - --eval
         - |
-          async function ask(service, path) {
+          // A pod that has just started may be slow to answer.
+          async function ask(service, path, triesLeft = 30) {
             const headers = { 'X-API-Key': process.env.ROUSE_API_KEY };
             const response = await fetch(`http://{{ include "rouse.name" . }}-${service}:21212${path}`, { headers });
-            if (!response.ok) throw new Error(`${service}${path}: ${await response.text()}`);
-            return response.json();
+            if (response.ok) return response.json();
+            if (response.status !== 503 || triesLeft === 1) throw new Error(`${service}${path}: ${await response.text()}`);
+            await new Promise((resolve) => setTimeout(resolve, 1000));
+            return ask(service, path, triesLeft - 1);
           }
           for (const service of {{ include "rouse.services" . | fromYaml | keys | sortAlpha | toJson }}) await ask(service, '/ready');
           const { problems } = await ask('console', '/overview');
