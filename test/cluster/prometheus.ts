@@ -17,9 +17,18 @@ function background(program: string, args: string[]) {
 export async function startPrometheus(release: Release) {
   const { namespace } = release;
   const pods = (await Promise.all(SERVICES.map(release.podsOf))).flat();
+  // A port stays free until its program has started, so it could be offered twice.
+  const taken = new Set<number>();
+  async function takePort(): Promise<number> {
+    const port = await freePort();
+    if (taken.has(port)) return takePort();
+    taken.add(port);
+    return port;
+  }
+
   const targets: string[] = [];
   for (const { metadata } of pods.filter((pod) => !pod.metadata.deletionTimestamp)) {
-    const port = await freePort();
+    const port = await takePort();
     background('kubectl', ['--namespace', namespace, 'port-forward', metadata.name, `${port}:21212`]);
     targets.push(`127.0.0.1:${port}`);
   }
@@ -30,7 +39,7 @@ export async function startPrometheus(release: Release) {
     scrape_configs: [{ job_name: 'rouse', static_configs: [{ targets, labels: { namespace } }] }],
   };
   const dir = tempDir({ 'prometheus.yml': stringify(config) });
-  const address = `127.0.0.1:${await freePort()}`;
+  const address = `127.0.0.1:${await takePort()}`;
   background('prometheus', [
     `--config.file=${dir}/prometheus.yml`,
     `--storage.tsdb.path=${dir}/data`,

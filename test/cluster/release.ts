@@ -35,14 +35,15 @@ export function createRelease() {
     {
       image: imageValues(cluster.images.services),
       workerImage: imageValues(cluster.images.worker),
-      postgres: { image: cluster.images.postgres, resources },
+      // Postgres keeps the chart's own request, so that pods that are starting cannot starve it.
+      postgres: { image: cluster.images.postgres },
       redis: { image: cluster.images.redis, resources },
       services: {
         defaults: { resources },
         ingress: { serviceType: 'NodePort' },
         console: { serviceType: 'NodePort' },
       },
-      jobs: { resources, graceSeconds: 3 },
+      jobs: { resources, graceSeconds: 8 },
     },
   ];
 

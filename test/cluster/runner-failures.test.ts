@@ -145,8 +145,10 @@ describe.runIf(cluster.available).concurrent('a Job that goes wrong', { timeout:
           reason: expect.stringContaining('exceeded quota'),
         });
         await lift();
-        const { stdout } = await runToEnd(own, shell('echo ran'), { taskId: refused.run.taskId });
-        expect(stdout).toBe('ran\n');
+        // The API server's admission learns of that a moment later.
+        const again = async () =>
+          (await runToEnd(own, shell('echo ran'), { taskId: refused.run.taskId })).stdout;
+        await expect.poll(again, { timeout: 180_000, interval: 500 }).toBe('ran\n');
       }),
   );
 

@@ -55,11 +55,12 @@ describe.runIf(cluster.available).concurrent("a dispatcher's rights", { timeout:
       .poll(() => checkRights(readSettings(env).jobs), { timeout: 30_000 })
       .toContain('may run Jobs');
 
-    const dispatcher = space.dispatcher({ ...env, ROUSE_JOB_GRACE_SECONDS: '1' });
+    const dispatcher = space.dispatcher(env);
+    const impatient = space.dispatcher({ ...env, ROUSE_JOB_GRACE_SECONDS: '1' });
     const [ran, late, refused] = await Promise.all([
       runToEnd(dispatcher, shell('echo log >&2; cat')),
       runToEnd(dispatcher, shell('sleep 600'), { worker: { timeoutMs: 1000 } }),
-      runToEnd(dispatcher, shell('true'), { worker: { kubernetes: { serviceAccountName: 'absent' } } }),
+      runToEnd(impatient, shell('true'), { worker: { kubernetes: { serviceAccountName: 'absent' } } }),
     ]);
     expect(ran).toMatchObject({ stdout: 'Review this', log: 'log\n' });
     expect(late.outcome).toEqual({ kind: 'timeout' });

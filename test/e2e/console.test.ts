@@ -51,7 +51,8 @@ describe.runIf(hasBrowser())('the console', () => {
     await shows(page.getByText('No events yet'));
     const title = '<script>alert(1)</script><img src=x onerror=alert(2)>';
 
-    await rouse.deliver('github', hub.pullRequestDelivery(repo.addPull({ title, baseBranch: '<b>dev</b>' })));
+    const pull = repo.addPull({ title, baseBranch: '<b>dev</b>' });
+    await rouse.ended(await rouse.deliver('github', hub.pullRequestDelivery(pull)));
     await page.getByRole('link', { name: title }).click();
 
     await shows(page.getByRole('heading', { name: title }));

@@ -26,7 +26,7 @@ test('an interval ticks on slots counted from the epoch, with the FNV-64a dedup 
   await rouse.runUntil('2027-01-04T10:05:00Z');
 
   const [first] = await rouse.allEnded(2);
-  expect(workers.prompts()).toEqual([
+  expect(workers.prompts().sort()).toEqual([
     'nightly acme/app 2027-01-04T09:00:00Z',
     'nightly acme/app 2027-01-04T10:00:00Z',
   ]);

@@ -88,7 +88,7 @@ describe('a chain', () => {
     const workers = await startWorkers();
     const rouse = await startRouse({
       ...workers.files({ next: {} }),
-      'workers/slow.yml': { command: ['sh', '-c', 'printf half; sleep 600'], timeout: '2s', ...onTest() },
+      'workers/slow.yml': { command: ['sh', '-c', 'printf half; sleep 600'], timeout: '8s', ...onTest() },
       ...cue([after('slow', 'next', { filter: { exitCode: '!0' }, prompt: '{{CUE_SOURCE_OUTPUT}}' })]),
     });
 

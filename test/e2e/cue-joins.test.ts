@@ -146,7 +146,7 @@ describe('fan-out and fan-in', () => {
       if (onTimeout === 'break')
         expect(timedOut.reason).toBe('The join timed out after 600ms, waiting for right.');
 
-      workers.callsTo('right')[0].finish();
+      (await sleepUntil(() => workers.callsTo('right')[0], 'the late side')).finish();
       const events = await rouse.allEnded(5);
       expect(events.find(({ actor }) => actor === 'right')?.reason).toContain('after its join had timed out');
       expect(workers.callsTo('join').map(({ prompt }) => prompt)).toEqual(prompts);

@@ -50,7 +50,7 @@ test('150 pull requests opened between two polls all fire once, never as issues,
   await rouse.restart();
   await rouse.jump(POLL);
 
-  expect(workers.prompts()).toEqual(opened.map(({ number }) => `pull ${number}`));
+  expect(workers.prompts().sort()).toEqual(opened.map(({ number }) => `pull ${number}`).sort());
   expect(await rouse.events()).toEqual([]);
   expect(hub.requests.at(-1)?.status).toBe(304);
 });

@@ -158,6 +158,7 @@ test('five quick pushes give one review, of the last commit, while another pull 
   const rouse = await startRouse({ ...workers.files({ w: worker }), 'secrets.yml': { github: hub.secrets } });
   const [busy, other] = [repo.addPull(), repo.addPull()];
   await rouse.deliver('github', hub.pullRequestDelivery(other));
+  await workers.call(1);
   for (let push = 0; push < 5; push++) {
     busy.push();
     await rouse.deliver('github', hub.pullRequestDelivery(busy, 'synchronize'));

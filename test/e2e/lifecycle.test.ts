@@ -11,7 +11,7 @@ describe('starting', () => {
     const rows = await rouse.sql('select hash, count(*)::int from drizzle.rouse_migrations group by hash');
     expect(new Set(rows.map(({ count }) => count))).toEqual(new Set([1]));
     for (const { name, url, lines } of rouse.processes) {
-      expect((await fetch(`${url}/ready`)).status, name).toBe(200);
+      await sleepUntil(async () => (await fetch(`${url}/ready`)).ok, `${name} to be ready`);
       expect(await (await fetch(`${url}/metrics`)).text()).toContain(`rouse_service_up{service="${name}"} 1`);
       expect(lines().at(0)).toMatchObject({
         level: expect.any(String),

@@ -11,6 +11,7 @@ describe('budgets', () => {
     const rouse = await startRouse({ ...TEST_SOURCE, ...workers.files({ w: worker }) });
     await rouse.emit({ text: '1' });
     await rouse.emit({ text: '2' });
+    await workers.call(2);
     const third = await rouse.emit({ text: '3' });
 
     const waiting = await rouse.eventWhen(third, ({ tasks }) => tasks[0]?.reason);
@@ -34,7 +35,7 @@ describe('budgets', () => {
       workers.files({ w: { budget: { usd_per_day }, ...onTest() } });
     const rouse = await startRouse({ ...TEST_SOURCE, ...withBudget(1) });
     const first = await rouse.taskOf(await rouse.emit(), 'completed');
-    await rouse.emit();
+    await rouse.ended(await rouse.emit());
     const third = await rouse.emit();
 
     await rouse.eventWhen(third, ({ tasks }) => tasks[0]?.reason?.includes('$1.20 spent'));

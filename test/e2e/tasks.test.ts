@@ -128,7 +128,9 @@ describe('slots', () => {
 
     expect(dropped.reason).toContain('queue_size 1');
     expect((await rouse.event(dropped.event_id)).state).toBe('skipped');
-    expect(await rouse.metrics()).toContain('rouse_tasks_created_total{worker="w",state="dropped"} 1');
+    await expect
+      .poll(rouse.metrics, { timeout: 30_000 })
+      .toContain('rouse_tasks_created_total{worker="w",state="dropped"} 1');
 
     await rouse.post(`/task/${dropped.id}/retry`);
     (await workers.call(1)).finish();

@@ -34,7 +34,10 @@ describe('a failing write-back', () => {
     );
 
     const id = await send();
-    const stuck = await rouse.eventWhen(id, ({ tasks }) => tasks[0]?.actions.at(-1)?.state === 'done');
+    const stuck = await rouse.eventWhen(
+      id,
+      ({ tasks, reason }) => reason && tasks[0]?.actions.at(-1)?.state === 'done',
+    );
     expect(stuck).toMatchObject({
       state: 'dispatched',
       reason: expect.stringContaining('Resource not accessible'),

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Fault as PlatformFault } from '../stand-ins/server.ts';
+import type { Fault as PlatformFault, SeenRequest } from '../stand-ins/server.ts';
 import { query } from '../support/database.ts';
 import type { RelayState } from '../support/relay.ts';
 import { SERVICES } from '../support/rouse.ts';
@@ -44,8 +44,14 @@ function connections(to: 'postgres' | 'redis', state: RelayState): Fault {
 
 function platforms(fault: PlatformFault): Fault {
   return async ({ hub, gitlab }) => {
+    let struck = false;
+    function isPost({ method }: SeenRequest) {
+      struck ||= method === 'POST';
+      return method === 'POST';
+    }
     for (const platform of [hub, gitlab])
-      platform.inject(fault, { times: Number.POSITIVE_INFINITY, on: /^POST/ });
+      platform.inject(fault, { times: Number.POSITIVE_INFINITY, on: isPost });
+    await sleepUntil(() => struck, 'a post to meet the fault');
     await sleep(OUTAGE_MS);
     for (const platform of [hub, gitlab]) platform.heal();
   };

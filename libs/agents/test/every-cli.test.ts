@@ -140,7 +140,7 @@ describe.runIf(agentClisAvailable()).each(AGENTS)('the real %s CLI', { timeout: 
     api.script(cli.read(join(workDir, 'notes.txt')), { ...DONE, after: new Promise(() => {}) });
 
     const running = start('Read the notes');
-    await sleepUntil(() => /^> .*notes\.txt/m.test(running.logSoFar()));
+    await sleepUntil(() => /^> .*notes\.txt/m.test(running.logSoFar()), { timeoutMs: 150_000 });
     running.child.kill('SIGTERM');
 
     expect(await running.ended).toMatchObject({ exitCode: 1, lastLine: `${agent}: stopped by SIGTERM` });

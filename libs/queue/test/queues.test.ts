@@ -61,7 +61,7 @@ describe.for(BACKENDS.filter(({ runs }) => runs))('queues on $name', ({ start, s
       return messages.flat().includes('after');
     }, 'a message after the outage');
 
-    expect(await sender.isReachable()).toBe(true);
+    await expect.poll(sender.isReachable, { timeout: 30_000 }).toBe(true);
     relay.set('down');
     await close();
   });

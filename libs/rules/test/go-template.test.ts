@@ -191,7 +191,10 @@ describe.runIf(available('Go', hasProgram('go')))("against Go's own text/templat
     nodes: fc.array(tie('node'), { maxLength: 3 }).map((parts) => parts.join('')),
   }));
 
-  test('the table above, and 5,000 generated templates, give the same text or both fail', () => {
+  // On a new machine Go first compiles its standard library.
+  test('the table above, and 5,000 generated templates, give the same text or both fail', {
+    timeout: 600_000,
+  }, () => {
     const templates = [
       ...AS_IN_GO.map(([source]) => source),
       ...fc.sample(nodes, { seed: 1, numRuns: 5000 }),
