@@ -1,3 +1,4 @@
+import { existsSync, statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { BUILT_IN_SOURCES, type GenericSourceConfig, type Secrets } from '@rouse/core';
@@ -23,7 +24,7 @@ export async function readSample(
   { project, secrets }: Pick<Configuration, 'project' | 'secrets'>,
 ): Promise<Sample> {
   const source = options.source ?? onlySource(project.rules.map((rule) => rule.source));
-  const body = file === '-' ? await buffer(process.stdin) : await readFile(file);
+  const body = await readBody(file);
   const generic = project.sources.find(({ name }) => name === source);
   const platform = platforms.find(({ name }) => name === source);
   const headers = new Headers({ 'Content-Type': 'application/json' });
@@ -38,6 +39,13 @@ export async function readSample(
     headers.set(name.trim(), value.trim());
   }
   return { source, body, headers };
+}
+
+async function readBody(file: string): Promise<Buffer> {
+  if (file === '-') return buffer(process.stdin);
+  if (!existsSync(file)) throw new Error(`There is no file ${file}.`);
+  if (statSync(file).isDirectory()) throw new Error(`${file} is a folder. Name a file that holds a body.`);
+  return readFile(file);
 }
 
 function onlySource(named: string[]): string {

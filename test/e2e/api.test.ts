@@ -107,3 +107,16 @@ test('bad requests get an error that names the cause', async () => {
   ]);
   expect(await answer(await rouse.request('/nowhere'))).toEqual([404, 'There is no route GET /nowhere.']);
 });
+
+test('a body that is not declared as JSON is refused with the header to send', async () => {
+  const rouse = await startRouse({}, { services: ['console'] });
+  const answer = await rouse.request('/task', {
+    method: 'POST',
+    headers: { 'Content-Type': 'text/plain' },
+    body: '{}',
+  });
+  expect([answer.status, await answer.json()]).toEqual([
+    415,
+    { error: expect.stringContaining('Content-Type: application/json') },
+  ]);
+});

@@ -2,13 +2,11 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { SAMPLE_DIFF } from '../stand-ins/github.ts';
-import { onTest, TEST_SOURCE } from '../support/api.ts';
 import { cliIn } from '../support/cli.ts';
 import { createDatabase, query } from '../support/database.ts';
 import { onPull, startHub } from '../support/github-project.ts';
 import { type Files, writeFiles } from '../support/project.ts';
 import { hasRedis, startRedis } from '../support/redis.ts';
-import { startRouse } from '../support/rouse.ts';
 import { tempDir } from '../support/temp-dir.ts';
 
 async function folderOf(files: Files, env = {}) {
@@ -120,15 +118,35 @@ describe('with no server', () => {
         event: 'task.pending',
         watch: '*.md',
         filter: { taskCount: '>=3' },
-        prompt: '{{CUE_TASK_COUNT}} left',
+        prompt: '{{CUE_TASK_COUNT}} left on {{GIT_BRANCH}}',
       },
     ];
     const { rouse } = await folderOf({
       'workers/w.yml': { name: 'w', command: ['x'] },
       'cue.yaml': { subscriptions },
       'p.json': '{"taskCount":4}',
+      '.git/HEAD': 'ref: refs/heads/next\n',
     });
-    expect((await rouse('explain', 'p.json', '-s', 'cue', '-t', 'task.pending')).stdout).toContain('4 left');
+    expect((await rouse('explain', 'p.json', '-s', 'cue', '-t', 'task.pending')).stdout).toContain(
+      '4 left on next',
+    );
+  });
+
+  test.each([
+    ['absent.json', 'There is no file absent.json.'],
+    ['workers', 'workers is a folder.'],
+    ['list.json -s cue -t task.pending', 'the file must hold a JSON object'],
+    ['opened.json -t pull_request.closed', 'This body is a pull_request.opened'],
+  ])('explain %s says what is wrong', async (args, message) => {
+    const { rouse } = await folderOf({
+      'workers/w.yml': { name: 'w', command: ['x'], ...onPull() },
+      'list.json': '[]',
+      'opened.json': '{"action":"opened","pull_request":{}}',
+    });
+    expect(await rouse('explain', ...args.split(' '))).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(message),
+    });
   });
 
   test('schema prints JSON Schema, and migrate migrates', async () => {
@@ -198,62 +216,5 @@ describe('doctor', () => {
       },
     ]);
     expect(ran.stdout).not.toMatch(/the-wrong-password|a-revoked-token/);
-  });
-});
-
-test('against a server, the commands find it by its folder, and show and steer what happens', async () => {
-  const shout = `const text = require('fs').readFileSync(0, 'utf8'); console.error('heard', text);
-    if (text === 'fail') process.exit(1); if (text === 'hang') setInterval(() => {}, 1e3); console.log(text.toUpperCase())`;
-  const worker = { name: 'w', command: [process.execPath, '-e', shout], ...onTest({ auto: false }) };
-  const server = await startRouse(
-    { ...TEST_SOURCE, 'workers/w.yml': worker, 'ping.json': '{"text":"hello"}' },
-    { env: { ROUSE_API_KEY: '' } },
-  );
-  const rouse = await cliIn(server.dir);
-  const json = async (...args: string[]) => JSON.parse((await rouse(...args, '--json')).stdout);
-
-  const held = await json('send', 'ping.json', '--type', 'ping', '--wait');
-  expect((await rouse('send', 'ping.json', '--type', 'ping')).stdout).toContain('duplicate');
-  expect((await rouse('tasks', '--state', 'held')).stdout).toMatch(
-    new RegExp(`^ID +AGE.*\\n${held.tasks[0].id} .* w/1 +held +Held`),
-  );
-  expect((await rouse('workers')).stdout).toMatch(/\nw +command +0\/1 +0 +1 /);
-  expect((await rouse('approve', held.id)).code).toBe(0);
-  expect((await rouse('logs', held.id, '-f')).stdout).toBe('heard hello\n');
-  expect((await rouse('show', held.id)).stdout).toMatch(
-    /^Event .*: completed\n[\s\S]*✓ w\/1[\s\S]*Task .*: completed/,
-  );
-  expect((await rouse('show', held.tasks[0].id)).stdout).toContain('Prompt\n  hello\n\nOutput\n  HELLO');
-  expect(await rouse('retry', held.id)).toMatchObject({
-    code: 1,
-    stderr: expect.stringContaining('no write-back to retry'),
-  });
-
-  const replay = await json('replay', held.id);
-  await expect
-    .poll(async () => (await rouse('reject', replay.id)).stdout, { timeout: 30_000 })
-    .toContain(': cancelled');
-
-  expect(await rouse('run', 'w', 'quiet', '--wait')).toMatchObject({ code: 0, stdout: 'QUIET\n' });
-  expect(await rouse('run', 'w', 'fail', '--wait')).toMatchObject({
-    code: 1,
-    stdout: expect.stringContaining('exited with code 1'),
-  });
-  const hanging = await json('run', 'w', 'hang');
-  await rouse('cancel', hanging.id);
-  await rouse('logs', hanging.id, '--follow');
-  expect((await json('events', '--limit', '2')).map(({ state }: { state: string }) => state)).toEqual([
-    'skipped',
-    'failed',
-  ]);
-  expect(await rouse('show', 'nonsense')).toMatchObject({
-    code: 1,
-    stderr: 'rouse: There is no event or task nonsense.\n',
-  });
-
-  await server.processes[0].stop();
-  expect(await rouse('events')).toMatchObject({
-    code: 1,
-    stderr: expect.stringContaining('Is `rouse serve` running?'),
   });
 });

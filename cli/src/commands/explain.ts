@@ -5,6 +5,7 @@ import {
   checkDraft,
   type Event,
   type EventDraft,
+  isJsonObject,
   type Json,
   MINUTE,
   type Rule,
@@ -14,7 +15,6 @@ import { platforms } from '@rouse/providers';
 import { attrsToHydrate, type CompiledRule, evaluate, type Facts, renderFiring } from '@rouse/rules';
 import type { Configuration } from '@rouse/runtime/configuration';
 import { gitBranchOf } from '@rouse/runtime/git-branch';
-import { z } from 'zod';
 import { openProject, quietLog } from '../open-project.ts';
 import { describeVerdict, section } from '../output/describe.ts';
 import { report } from '../output/print.ts';
@@ -91,7 +91,8 @@ async function parseSample(
 ): Promise<{ draft: EventDraft; payload?: Json }> {
   if (BUILT_IN_SOURCES.includes(name)) {
     if (!type) throw new Error(`Give --type: for the source ${name}, the file holds only the event's attrs.`);
-    const attrs = z.record(z.string(), z.json()).parse(JSON.parse(String(body)));
+    const attrs = jsonIn(new TextDecoder().decode(body));
+    if (!isJsonObject(attrs)) throw new Error(`For the source ${name}, the file must hold a JSON object.`);
     return { draft: { type, actor: '', subject: '', attrs } };
   }
   const platform = platforms.find((candidate) => candidate.name === name);
