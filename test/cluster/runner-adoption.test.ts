@@ -126,6 +126,23 @@ describe.runIf(cluster.available).concurrent('a Job and its dispatcher', { timeo
     }
   });
 
+  it('is not made by a dispatcher that lost its task while the API server was out of reach', async () => {
+    const relay = await startApiRelay();
+    try {
+      relay.cut();
+      let holdsLease = true;
+      const cutOff = space.dispatcher({ KUBECONFIG: relay.kubeconfig });
+      const started = cutOff.start(shell('echo ran'), { mayStart: async () => holdsLease });
+      await eventually(() => started.waits.length > 0);
+      holdsLease = false;
+      expect(await started.outcome).toEqual({ kind: 'stopped' });
+      relay.restore();
+      expect(await space.jobsOf(started.run.taskId)).toEqual([]);
+    } finally {
+      relay.close();
+    }
+  });
+
   it('is one of two for a task with two steps, and both go on release', async () => {
     const taskId = randomUUID();
     const first = dispatcher.start(shell('cat'), { taskId, prompt: 'first' });

@@ -21,6 +21,15 @@ export function runnerNamespace() {
   const core = config.makeApiClient(CoreV1Api);
   const batch = config.makeApiClient(BatchV1Api);
 
+  const env = {
+    KUBECONFIG: process.env.KUBECONFIG,
+    DISPATCHER_SECRET: 'hidden',
+    ROUSE_RUNNER: 'kubernetes',
+    ROUSE_JOB_NAMESPACE: namespace,
+    ROUSE_WORKER_IMAGE: cluster.images.worker,
+    ROUSE_JOB_RESOURCES: '{"requests":{"cpu":"10m","memory":"32Mi"}}',
+  };
+
   const ofTask = (taskId: string) => ({ namespace, labelSelector: `rouse.dev/task=${taskId}` });
   const jobsOf = async (taskId: string): Promise<V1Job[]> =>
     (await batch.listNamespacedJob(ofTask(taskId))).items;
@@ -35,6 +44,8 @@ export function runnerNamespace() {
 
   return {
     namespace,
+    /** What makes a dispatcher run its Jobs here. */
+    env,
     core,
     batch,
     jobsOf,
@@ -53,16 +64,11 @@ export function runnerNamespace() {
 
     /** The runners of one dispatcher process. They connect when first used. */
     dispatcher(settings: NodeJS.ProcessEnv = {}): Dispatcher {
-      const env = {
-        KUBECONFIG: process.env.KUBECONFIG,
-        DISPATCHER_SECRET: 'hidden',
-        ROUSE_RUNNER: 'kubernetes',
-        ROUSE_JOB_NAMESPACE: namespace,
-        ROUSE_WORKER_IMAGE: cluster.images.worker,
-        ROUSE_JOB_RESOURCES: '{"requests":{"cpu":"10m","memory":"32Mi"}}',
-        ...settings,
-      };
-      const runners = createRunners({ env, log: createRecordingLog(), dataDir: '/unused' });
+      const runners = createRunners({
+        env: { ...env, ...settings },
+        log: createRecordingLog(),
+        dataDir: '/unused',
+      });
       opened.push(runners);
       return {
         runners,

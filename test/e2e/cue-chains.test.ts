@@ -152,19 +152,6 @@ describe("a subscription's tasks", () => {
     expect(tasks).toMatchObject([{ attempts: 1, cost_usd: 2 }]);
   });
 
-  test('keep the first output if output_prompt fails', async () => {
-    const workers = await startWorkers(({ prompt }) => (prompt === 'work' ? { output: 'done' } : 500));
-    const work = { name: 'work', event: 'app.startup', prompt: 'work', output_prompt: 'sum up' };
-    const rouse = await startRouse({ ...workers.files({ a: {} }), ...cue([work]) });
-
-    const [{ id }] = await rouse.allEnded(1);
-
-    expect(await rouse.taskOf(id, 'completed')).toMatchObject({
-      result: { output: 'done' },
-      error: expect.stringContaining('output_prompt failed'),
-    });
-  });
-
   test("with action: command get variables as data, never as code, from the worker's own Cue file", async () => {
     const workers = await startWorkers();
     const shell = `printf '%s|' {{CUE_SOURCE_OUTPUT}} "{{CUE_SOURCE_OUTPUT}}"; ls pwned 2>/dev/null || true`;

@@ -3,13 +3,11 @@ import { persist, type ServiceContext } from '@rouse/runtime';
 import { type LoadedTask, putBackTask, surrenderLease } from '@rouse/store';
 import { createEndingCommitter } from './commit-endings.ts';
 import type { Custody } from './custody.ts';
-import { endingOf, type Report } from './ending.ts';
-import { executeTask, outcomeOfError } from './execute-task.ts';
+import { endingOf, outcomeOfError, type Report } from './ending.ts';
+import { executeTask } from './execute-task.ts';
 import { announcePending } from './pending-status.ts';
 import type { Runners } from './runners/index.ts';
 import type { Runner } from './runners/runner.ts';
-
-const DISPATCHER_DIED: Report = { outcome: { kind: 'lost', reason: 'Its dispatcher died while it ran.' } };
 
 /** Takes one attempt at a task from its admission to the commit of its end. */
 export function createAttemptRunner(
@@ -21,17 +19,17 @@ export function createAttemptRunner(
   const commitEnding = createEndingCommitter(context, exiting);
 
   async function attempt(task: LoadedTask, custody: Custody): Promise<Report & { runner?: Runner }> {
+    let runner: Runner | undefined;
     try {
-      const runner = await runners.runnerFor(task.worker);
+      runner = await runners.runnerFor(task.worker);
       custody.adoptable = runner.outlivesDispatcher;
-      if (custody.adopted && !custody.adoptable) return { ...DISPATCHER_DIED, runner };
       if (task.cancelReason !== null) custody.cancel();
       if (task.worker.pendingStatus && !custody.adopted) {
         await persist(() => announcePending(context, task, custody.lease), exiting);
       }
       return { ...(await executeTask(context, runner, task, custody)), runner };
     } catch (error) {
-      return { outcome: outcomeOfError(error) };
+      return { outcome: outcomeOfError(error), runner };
     }
   }
 
@@ -39,7 +37,7 @@ export function createAttemptRunner(
   async function record(task: LoadedTask, custody: Custody, report: Report): Promise<boolean> {
     const { outcome } = report;
     const { lease } = custody;
-    if (outcome.kind === 'stopped' && custody.adoptable && custody.interruption !== 'cancelled') {
+    if (outcome.kind === 'stopped' && custody.isHandedOn()) {
       await surrenderLease(db, lease);
       return false;
     }

@@ -1,4 +1,16 @@
-import { formatDuration, headOf, type Mask, MINUTE, type Result, SECOND, type Worker } from '@rouse/core';
+import {
+  formatDuration,
+  headOf,
+  ImpossibleError,
+  LastingError,
+  type Mask,
+  MINUTE,
+  messageOf,
+  type Result,
+  SECOND,
+  WaitError,
+  type Worker,
+} from '@rouse/core';
 import type { AttemptEnd, LoadedTask } from '@rouse/store';
 import { usageOf } from './parse-result.ts';
 import type { Outcome } from './runners/runner.ts';
@@ -12,6 +24,14 @@ export interface Report {
 }
 
 const REASON_LENGTH = 2000;
+
+export function outcomeOfError(error: unknown): Extract<Outcome, { reason: string }> {
+  const reason = messageOf(error);
+  if (error instanceof WaitError)
+    return { kind: 'wait', reason, retryAfterMs: Math.max(error.until.getTime() - Date.now(), SECOND) };
+  const isLasting = error instanceof LastingError || error instanceof ImpossibleError;
+  return { kind: isLasting ? 'failed' : 'lost', reason };
+}
 
 /** Why the run did not succeed, in words; undefined if it did. */
 export function failureOf({ outcome, lastLogLine }: Report, worker: Worker): string | undefined {

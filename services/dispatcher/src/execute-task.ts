@@ -1,14 +1,21 @@
-import { ImpossibleError, LastingError, messageOf, type Result, SECOND, WaitError } from '@rouse/core';
-import { pause, type ServiceContext } from '@rouse/runtime';
+import { HOUR, type Result, SECOND, type Worker } from '@rouse/core';
+import type { ServiceContext } from '@rouse/runtime';
 import { type LoadedTask, noteWaiting, saveFirstResult } from '@rouse/store';
 import type { Custody } from './custody.ts';
-import { failureOf, type Report } from './ending.ts';
+import { failureOf, outcomeOfError, type Report } from './ending.ts';
 import { mergeResults, parseResult } from './parse-result.ts';
 import { type PreparedRun, prepareRun } from './prepare-run.ts';
-import type { Outcome, Runner } from './runners/runner.ts';
+import type { Runner } from './runners/runner.ts';
 import { openTaskLog } from './task-log.ts';
 
 type Step = (step: 1 | 2, prompt: string) => Promise<Report>;
+
+const DISPATCHER_DIED: Report = { outcome: { kind: 'lost', reason: 'Its dispatcher died while it ran.' } };
+const STOPPED: Report = { outcome: { kind: 'stopped' } };
+const RETRY_MS = 2 * SECOND;
+
+/** Longer than a platform's rate limit lasts. */
+const TAKEOVER_PATIENCE_MS = 2 * HOUR;
 
 /** Runs the task's prompt and, if that succeeds, its `output_prompt`. */
 export async function executeTask(
@@ -17,47 +24,76 @@ export async function executeTask(
   task: LoadedTask,
   custody: Custody,
 ): Promise<Report> {
-  const prepared = await prepareRun(context.config.current(), task, custody.signal);
+  // An adopted task that has a result is past its first run.
+  const saved = task.result && successWith(task.result);
+  if (custody.adopted && !custody.adoptable)
+    return saved ? afterBothRuns(saved, DISPATCHER_DIED, task.worker) : DISPATCHER_DIED;
+
+  const prepared = await prepare(context, task, custody);
+  if (!prepared) return STOPPED;
   const runStep: Step = (step, prompt) => run(context, runner, custody, { ...prepared, step, prompt });
   if (task.outputPrompt === null) return runStep(1, task.prompt);
 
-  // An adopted task that has a result is past its first run.
-  const first: Report = task.result
-    ? { outcome: { kind: 'exited', exitCode: 0, stdout: '' }, result: task.result }
-    : await runStep(1, task.prompt);
+  const first = saved ?? (await runStep(1, task.prompt));
   if (!first.result || failureOf(first, task.worker) !== undefined) return first;
   await saveFirstResult(context.db, custody.lease, first.result).catch(() => {});
 
-  const second = await runOutputPrompt(runStep, task.outputPrompt, first.result, custody.signal);
-  if (second.outcome.kind === 'stopped') return second;
-  const failure = failureOf(second, task.worker);
-  if (failure === undefined) return { ...second, result: mergeResults(first.result, second.result ?? {}) };
-  // The work itself is done, and must not be done again for the sake of its summary.
-  const result = mergeResults(first.result, { metadata: second.result?.metadata });
-  return { ...first, result, problems: [`The output_prompt failed, so the first output stands. ${failure}`] };
+  const prompt = `${task.outputPrompt}\n\n---\n\nOutput of the first run:\n\n${first.result.output ?? ''}`;
+  const second = await runWhenFree(() => runStep(2, prompt), task.worker, custody);
+  if (second.outcome.kind === 'stopped' && custody.isHandedOn()) return second;
+  return afterBothRuns(first, second, task.worker);
 }
 
-export function outcomeOfError(error: unknown): Outcome {
-  const reason = messageOf(error);
-  if (error instanceof WaitError)
-    return { kind: 'wait', reason, retryAfterMs: error.until.getTime() - Date.now() };
-  const isLasting = error instanceof LastingError || error instanceof ImpossibleError;
-  return { kind: isLasting ? 'failed' : 'lost', reason };
+function successWith(result: Result): Report {
+  return { outcome: { kind: 'exited', exitCode: 0, stdout: '' }, result };
 }
 
-async function runOutputPrompt(
-  runStep: Step,
-  outputPrompt: string,
-  first: Result,
-  signal: AbortSignal,
-): Promise<Report> {
-  const prompt = `${outputPrompt}\n\n---\n\nOutput of the first run:\n\n${first.output ?? ''}`;
-  for (;;) {
-    const report = await runStep(2, prompt);
-    if (report.outcome.kind !== 'wait') return report;
-    await pause(report.outcome.retryAfterMs ?? 2 * SECOND, signal);
-    if (signal.aborted) return { outcome: { kind: 'stopped' } };
+/** An adopted run is going on already, so a platform's passing trouble must neither end it nor put it back. */
+async function prepare(
+  { db, config }: ServiceContext,
+  task: LoadedTask,
+  custody: Custody,
+): Promise<PreparedRun | undefined> {
+  const note = (reason?: string) => noteWaiting(db, custody.lease, reason).catch(() => {});
+  const giveUpAt = Date.now() + TAKEOVER_PATIENCE_MS;
+  for (let tries = 1; !custody.interruption; tries++) {
+    try {
+      const prepared = await prepareRun(config.current(), task, custody.signal);
+      if (tries > 1) await note(undefined);
+      return prepared;
+    } catch (error) {
+      const outcome = outcomeOfError(error);
+      if (!custody.adopted || outcome.kind === 'failed') throw error;
+      if (Date.now() > giveUpAt) throw new Error(`The run could not be taken over: ${outcome.reason}`);
+      await note(config.current().mask(`Waiting to take over the run: ${outcome.reason}`));
+      await custody.pause((outcome.kind === 'wait' && outcome.retryAfterMs) || RETRY_MS);
+    }
   }
+  return undefined;
+}
+
+/** A second run keeps its slot while its worker is busy, so it waits no longer than it could have run. */
+async function runWhenFree(start: () => Promise<Report>, worker: Worker, custody: Custody): Promise<Report> {
+  const giveUpAt = Date.now() + worker.timeoutMs;
+  for (;;) {
+    const report = await start();
+    if (report.outcome.kind !== 'wait') return report;
+    const pauseMs = report.outcome.retryAfterMs ?? RETRY_MS;
+    if (Date.now() + pauseMs > giveUpAt) return report;
+    await custody.pause(pauseMs);
+  }
+}
+
+function afterBothRuns(first: Report, second: Report, worker: Worker): Report {
+  const failure = failureOf(second, worker);
+  if (failure === undefined) {
+    const result = mergeResults(first.result ?? {}, second.result ?? {});
+    return { ...second, result, problems: [...(first.problems ?? []), ...(second.problems ?? [])] };
+  }
+  // The work itself is done, and must not be done again for the sake of its summary.
+  const result = mergeResults(first.result ?? {}, { metadata: second.result?.metadata });
+  const problem = `The output_prompt failed, so the first output stands. ${failure}`;
+  return { ...first, result, problems: [...(first.problems ?? []), problem] };
 }
 
 async function run(
@@ -66,9 +102,8 @@ async function run(
   custody: Custody,
   { mask, ...described }: PreparedRun & { step: 1 | 2; prompt: string },
 ): Promise<Report> {
-  const { lease, adopted, signal } = custody;
-  // An adopted run may be going on already, and only its runner can stop it.
-  if (!adopted && !(await custody.mayStart())) return { outcome: { kind: 'stopped' } };
+  const { lease, adopted, signal, mayStart } = custody;
+  if (!(await mayStart())) return STOPPED;
   const taskLog = openTaskLog({ db, log, mask, part: described, startOver: adopted });
   let noting = Promise.resolve();
 
@@ -81,7 +116,7 @@ async function run(
   }
 
   const outcome = await runner
-    .run({ ...described, adopted, signal, waiting, log: append })
+    .run({ ...described, adopted, signal, mayStart, waiting, log: append })
     .catch(outcomeOfError);
   const lastLogLine = await taskLog.close();
   await noting;

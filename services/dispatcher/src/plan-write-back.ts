@@ -53,10 +53,12 @@ function targetOf(written: string | undefined): CommentTarget | undefined {
 }
 
 // A task's error can quote its log, which is not for a public status.
-function finalStatus({ state }: AttemptEnd, { status }: Result): Result['status'] {
+function finalStatus({ state, error }: AttemptEnd, { status }: Result): Result['status'] {
   if (status && status.state !== 'pending') return status;
-  if (state === 'completed') return { state: 'success', description: 'Finished.' };
-  return { state: 'error', description: `The task did not finish (${state}).` };
+  if (state !== 'completed') return { state: 'error', description: `The task did not finish (${state}).` };
+  // The part that was left out may have been a failing status.
+  if (error) return { state: 'error', description: 'The task finished, but part of its result is missing.' };
+  return { state: 'success', description: 'Finished.' };
 }
 
 /** The same for every comment that one worker makes on one pull request or issue. */

@@ -68,7 +68,7 @@ export function createSupervisor(
       const renewal = renewals.get(custody.lease.taskId);
       if (renewal?.token !== custody.lease.token) custody.lose();
       else if (renewal.cancelReason !== null) custody.cancel();
-      else custody.renewed(askedAt);
+      else if (renewal.extended) custody.renewed(askedAt);
     }
   }
 

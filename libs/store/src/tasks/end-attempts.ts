@@ -4,7 +4,7 @@ import { type Database, type Db, inTransaction } from '../database.ts';
 import { attempts, tasks } from '../schema/index.ts';
 import { now, recordset } from '../sql.ts';
 import { pauseWorker } from './admit-tasks.ts';
-import { heldBy, type Lease, type Renewal } from './leases.ts';
+import { type HeldTask, heldBy, type Lease } from './leases.ts';
 
 export interface AttemptEnd {
   taskId: string;
@@ -19,7 +19,7 @@ export interface AttemptEnd {
 }
 
 /** Locks the tasks that these leases still hold. */
-export function lockLeased(tx: Db, leases: Lease[]): Promise<Renewal[]> {
+export function lockLeased(tx: Db, leases: Lease[]): Promise<HeldTask[]> {
   return tx
     .select({ taskId: tasks.id, token: tasks.lease, cancelReason: tasks.cancelReason })
     .from(tasks)

@@ -25,25 +25,40 @@ export function heldBy(leases: Lease[]): SQL {
   return sql`${isRunning} and (${tasks.id}, ${tasks.lease}) in (select * from unnest(${ids}::uuid[], ${tokens}::uuid[]))`;
 }
 
-export interface Renewal {
+export interface HeldTask {
   taskId: string;
   token: string | null;
   cancelReason: string | null;
 }
 
-/** Extends the leases. One that is missing from the answer has ended or was taken over. */
-export function renewLeases(db: Db, leases: Lease[]): Promise<Renewal[]> {
-  const inOrder = db
+/**
+ * Extends the leases. One that is missing from the answer has ended or was taken over.
+ * A locked row is passed over: a frozen replica can hold its lock for longer than the other leases last.
+ */
+export function renewLeases(db: Db, leases: Lease[]): Promise<(HeldTask & { extended: boolean })[]> {
+  const unlocked = db
     .select({ id: tasks.id })
     .from(tasks)
     .where(heldBy(leases))
-    .orderBy(tasks.id)
-    .for('no key update');
+    .for('no key update', { skipLocked: true });
+  const extended = db.$with('extended').as(
+    db
+      .update(tasks)
+      .set({ leaseUntil: fromNow(LEASE_MS) })
+      .where(inArray(tasks.id, unlocked))
+      .returning({ id: tasks.id }),
+  );
   return db
-    .update(tasks)
-    .set({ leaseUntil: fromNow(LEASE_MS) })
-    .where(inArray(tasks.id, inOrder))
-    .returning({ taskId: tasks.id, token: tasks.lease, cancelReason: tasks.cancelReason });
+    .with(extended)
+    .select({
+      taskId: tasks.id,
+      token: tasks.lease,
+      cancelReason: tasks.cancelReason,
+      extended: sql<boolean>`${extended.id} is not null`,
+    })
+    .from(tasks)
+    .leftJoin(extended, eq(extended.id, tasks.id))
+    .where(heldBy(leases));
 }
 
 /** Lets another dispatcher adopt the task at once. */

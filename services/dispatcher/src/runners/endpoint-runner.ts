@@ -95,5 +95,5 @@ function credentialsIn(url: URL): string[] {
 function delayOf(retryAfter: string | undefined): number | undefined {
   if (retryAfter === undefined) return undefined;
   const ms = /^\d+$/.test(retryAfter) ? Number(retryAfter) * SECOND : Date.parse(retryAfter) - Date.now();
-  return Number.isNaN(ms) ? undefined : Math.min(Math.max(ms, 0), HOUR);
+  return Number.isNaN(ms) ? undefined : Math.min(Math.max(ms, SECOND), HOUR);
 }

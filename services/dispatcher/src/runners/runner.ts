@@ -21,6 +21,8 @@ export interface Run {
   checkout?: CheckoutSource;
   /** Another dispatcher began this run and is gone. */
   adopted: boolean;
+  /** Whether the run is still this dispatcher's to start. Ask again before each new try. */
+  mayStart(): Promise<boolean>;
   /** Takes stderr as it comes. An adopted run's log starts over from its first line. */
   log(text: string): void;
   /** Says why the run has not started yet, in words; undefined once it has. */

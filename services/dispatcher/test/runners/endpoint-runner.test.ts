@@ -87,7 +87,8 @@ describe('the endpoint runner', () => {
 
   it.each([
     [429, { 'retry-after': '7' }, { kind: 'wait', retryAfterMs: 7000 }],
-    [429, { 'retry-after': 'Tue, 01 Jan 2019 00:00:00 GMT' }, { kind: 'wait', retryAfterMs: 0 }],
+    [429, { 'retry-after': 'Tue, 01 Jan 2019 00:00:00 GMT' }, { kind: 'wait', retryAfterMs: 1000 }],
+    [429, { 'retry-after': '0' }, { kind: 'wait', retryAfterMs: 1000 }],
     [503, { 'retry-after': 'soon' }, { kind: 'wait', retryAfterMs: undefined }],
     [503, { 'retry-after': '9'.repeat(30) }, { kind: 'wait', retryAfterMs: 3_600_000 }],
     [503, {}, { kind: 'wait', retryAfterMs: undefined }],

@@ -40,6 +40,7 @@ export function aRun(program: Program, options: RunOptions): Run {
     env: {},
     workspace: '/workspace',
     adopted: false,
+    mayStart: async () => true,
     signal: new AbortController().signal,
     log() {},
     waiting() {},

@@ -30,6 +30,8 @@ export function createKubernetesRunner({ settings, log }: { settings: JobSetting
     const tooLarge = sizeFailure(contents);
     if (tooLarge) return tooLarge;
 
+    // While the API was out of reach, another dispatcher may have run the Job and removed it.
+    const ensure = async () => ((await run.mayStart()) ? jobs.ensure(run, contents) : undefined);
     let hasWaited = false;
     function onRetry(error: unknown): void {
       hasWaited = true;
@@ -37,9 +39,9 @@ export function createKubernetesRunner({ settings, log }: { settings: JobSetting
     }
     try {
       signal.throwIfAborted();
-      const job = await untilAnswered(() => jobs.ensure(run, contents), signal, onRetry);
+      const job = await untilAnswered(ensure, signal, onRetry);
       if (hasWaited) run.waiting(undefined);
-      return { job };
+      return job ? { job } : { kind: 'stopped' };
     } catch (error) {
       const message = apiMessageOf(error);
       if (!isQuotaRefusal(error)) return { kind: 'failed', reason: `Kubernetes refused the Job: ${message}` };
