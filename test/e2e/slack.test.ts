@@ -80,6 +80,21 @@ test('a 10,000-character reply arrives whole and once, across a rate limit', asy
   expect(slack.posts.map((sent) => sent.text).join('')).toBe(text);
 });
 
+test('a part that was sent is not sent again because Postgres failed to record that', async () => {
+  const { slack, rouse, run } = await start({ on: ['message'] });
+  const text = 'word '.repeat(1000).trim();
+  // Unlike a table, a sequence remembers across the failure that it causes.
+  await rouse.sql(`create sequence failures;
+    create function fail_once() returns trigger language plpgsql as
+      'begin if nextval(''failures'') = 1 then raise exception ''out of order''; end if; return new; end';
+    create trigger fail_once before update on actions for each row when (new.parts_sent = 1) execute function fail_once()`);
+
+  const { tasks } = await run({ ...post, text });
+
+  expect(tasks[0].actions).toMatchObject([{ state: 'done', attempts: 2 }]);
+  expect(slack.posts).toHaveLength(2);
+});
+
 test.runIf(hasPublicBodies())('every public body is accepted, and prints as text', async () => {
   const rule = { on: ['*'], prompt: everyVariable('slack') };
   const { rouse, secrets, workers } = await start(rule, { policy: { dry_run: true } });

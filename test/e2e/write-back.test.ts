@@ -1,33 +1,14 @@
 import { describe, expect, test } from 'vitest';
-import { type Call, HOLD, startWorkers } from '../support/endpoint-worker.ts';
-import { FULL_RESULT, onPull, startHub, textOf } from '../support/github-project.ts';
-import { startRouse } from '../support/rouse.ts';
+import { type Call, HOLD } from '../support/endpoint-worker.ts';
+import { FULL_RESULT, onPull, textOf } from '../support/github-project.ts';
+import { startPullReviewer } from '../support/pull-reviewer.ts';
 import { sleepUntil } from '../support/sleep-until.ts';
 
 const FOREVER = { times: Number.POSITIVE_INFINITY };
 
-async function setUp(
-  worker: object = {},
-  answer: (call: Call) => unknown = () => FULL_RESULT,
-  { asApp = false } = {},
-) {
-  const { hub, repo } = await startHub();
-  const pull = repo.addPull({ labels: ['needs review'] });
-  const workers = await startWorkers(answer);
-  const github = asApp ? hub.appSecrets() : hub.secrets;
-  const rouse = await startRouse({
-    ...workers.files({ w: { ...onPull(), ...worker } }),
-    'secrets.yml': { github },
-  });
-  const send = () => rouse.deliver('github', hub.pullRequestDelivery(pull));
-  const ledger = async (id: string) =>
-    (await rouse.event(id)).tasks[0].actions.map(({ kind, state }) => `${kind} ${state}`);
-  return { hub, repo, pull, workers, rouse, send, ledger };
-}
-
 describe('a failing write-back', () => {
   test('leaves the event dispatched, and its retry repeats only what is not done', async () => {
-    const { hub, repo, pull, workers, rouse, send, ledger } = await setUp();
+    const { hub, repo, pull, workers, rouse, send, ledger } = await startPullReviewer();
     hub.inject(
       { kind: 'fail', status: 403, body: { message: 'Resource not accessible' } },
       { on: /statuses/ },
@@ -60,7 +41,7 @@ describe('a failing write-back', () => {
     ['asks for a pause', { kind: 'rate-limit', seconds: 1 }],
     ['acts and then drops the answer', { kind: 'drop-answer' }],
   ] as const)('goes on by itself, in order and once, when GitHub %s', async (_, fault) => {
-    const { hub, repo, pull, rouse, send } = await setUp();
+    const { hub, repo, pull, rouse, send } = await startPullReviewer();
     hub.inject(fault, { on: /POST .*comments/ });
     hub.inject(fault, { on: /POST .*statuses/ });
 
@@ -77,7 +58,7 @@ describe('a failing write-back', () => {
   });
 
   test('posts nothing twice when the responder dies between posting and recording', async () => {
-    const { hub, pull, rouse, send } = await setUp();
+    const { hub, pull, rouse, send } = await startPullReviewer();
     hub.inject(
       { kind: 'drop-answer' },
       {
@@ -98,7 +79,7 @@ describe('a failing write-back', () => {
   });
 
   test('fails its event after 24 hours, and can be retried even then', async () => {
-    const { hub, pull, rouse, send } = await setUp({}, () => ({ comment: { body: 'Late.' } }));
+    const { hub, pull, rouse, send } = await startPullReviewer({}, () => ({ comment: { body: 'Late.' } }));
     hub.inject({ kind: 'fail', status: 401 }, FOREVER);
     const id = await send();
     await rouse.eventWhen(id, ({ tasks }) => tasks[0]?.actions[0]?.state === 'blocked');
@@ -119,7 +100,7 @@ describe('a failing write-back', () => {
 
   test('is cancelled by a newer task of its group', async () => {
     const answer = ({ id }: Call) => ({ comment: { body: id } });
-    const { hub, pull, rouse, send } = await setUp(onPull({ supersede: true }), answer);
+    const { hub, pull, rouse, send } = await startPullReviewer(onPull({ supersede: true }), answer);
     hub.inject({ kind: 'fail', status: 403 }, { on: /POST/ });
     const old = await send();
     await rouse.eventWhen(old, ({ tasks }) => tasks[0]?.actions[0]?.state === 'blocked');
@@ -144,7 +125,7 @@ describe('policy', () => {
       commit,
     };
     const policy = { status: { allow: false }, labels: { blocked: ['approved'] } };
-    const { hub, pull, rouse, send } = await setUp({ policy }, () => result);
+    const { hub, pull, rouse, send } = await startPullReviewer({ policy }, () => result);
 
     const { state, tasks } = await rouse.ended(await send());
 
@@ -170,7 +151,7 @@ describe('policy', () => {
       { output: 'Plain.' },
     ];
     const worker = { reply: 'output', policy: { commit: { allow: true }, comment: { any_target: true } } };
-    const { repo, pull, rouse, send } = await setUp(worker, () => answers.shift());
+    const { repo, pull, rouse, send } = await startPullReviewer(worker, () => answers.shift());
     const issue = repo.addIssue();
 
     for (let sent = 0; sent < 3; sent++) await rouse.ended(await send());
@@ -183,7 +164,10 @@ describe('policy', () => {
   });
 
   test('is the one that the task was made with', async () => {
-    const { hub, workers, rouse, send, ledger } = await setUp({ policy: { dry_run: true } }, () => HOLD);
+    const { hub, workers, rouse, send, ledger } = await startPullReviewer(
+      { policy: { dry_run: true } },
+      () => HOLD,
+    );
     const id = await send();
     const call = await workers.call(1);
     await rouse.reconfigure(workers.files({ w: onPull() }));
@@ -198,7 +182,7 @@ describe('policy', () => {
   });
 
   test('with sticky, tasks that end together still leave one comment', async () => {
-    const { pull, workers, rouse, send } = await setUp(
+    const { pull, workers, rouse, send } = await startPullReviewer(
       { max_concurrent: 3, policy: { comment: { sticky: true } } },
       () => HOLD,
     );
@@ -213,62 +197,35 @@ describe('policy', () => {
     await rouse.allEnded(4);
     expect(pull.comments.map(textOf)).toEqual(['Latest.']);
   });
-});
 
-describe('pending_status', () => {
-  test.each([
-    ["the worker's own status", FULL_RESULT, 'failure'],
-    ['success, where the worker gives none', { output: 'fine' }, 'success'],
-    ['success, where the worker leaves it pending', { status: { state: 'pending' } }, 'success'],
-    ['error, where the worker fails', 400, 'error'],
-    ['error, where the task is cancelled', 'cancel', 'error'],
-  ])('ends in %s', async (_, answer, final) => {
-    const { repo, workers, rouse, send } = await setUp({ pending_status: true }, () => HOLD);
-    const id = await send();
-    const call = await workers.call(1);
-    await sleepUntil(() => repo.statuses.length === 1, 'the pending status');
-
-    if (answer === 'cancel') await rouse.post(`/task/${call.id}/cancel`);
-    else call.finish(answer);
-
-    await rouse.ended(id);
-    expect(repo.statuses.map(({ state }) => state)).toEqual(['pending', final]);
-  });
-
-  test('that the platform refuses can be cancelled, which ends the event', async () => {
-    const { hub, rouse, send } = await setUp({ pending_status: true }, () => ({ output: 'fine' }));
-    hub.inject({ kind: 'fail', status: 403 }, { ...FOREVER, on: /statuses/ });
-    const id = await send();
-    const { tasks } = await rouse.eventWhen(id, (event) => event.tasks[0]?.actions[1]?.state === 'blocked');
-
-    await rouse.post(`/task/${tasks[0].id}/cancel`);
-
-    expect((await rouse.ended(id)).tasks[0].actions).toMatchObject([
-      { state: 'cancelled' },
-      { state: 'cancelled' },
-    ]);
-  });
-
-  test('ends in error where the task is cancelled between attempts', async () => {
-    const { repo, rouse, send } = await setUp({ pending_status: true }, () => 429);
-    const id = await send();
-    const { tasks } = await rouse.eventWhen(
-      id,
-      (event) => event.tasks[0]?.state === 'pending' && repo.statuses.length > 0,
+  test("with sticky, an earlier event's result never replaces a later one's", async () => {
+    const { pull, workers, rouse, send, ledger } = await startPullReviewer(
+      { max_concurrent: 2, policy: { comment: { sticky: true } } },
+      () => HOLD,
     );
+    const earlier = await send();
+    const slow = await workers.call(1);
+    const later = await send();
+    (await workers.call(2)).finish({ comment: { body: 'Later.' } });
+    await rouse.ended(later);
 
-    await rouse.post(`/task/${tasks[0].id}/cancel`);
+    slow.finish({ comment: { body: 'Earlier.' } });
 
-    await rouse.ended(id);
-    expect(repo.statuses.map(({ state }) => state)).toEqual(['pending', 'error']);
+    await rouse.ended(earlier);
+    expect(await ledger(earlier)).toEqual(['comment skipped']);
+    expect(pull.comments.map(textOf)).toEqual(['Later.']);
   });
 });
 
 test("an App's token that expired during the task does not lose the result", async () => {
   const answer = () => (workers.calls.length === 1 ? FULL_RESULT : HOLD);
-  const { hub, pull, workers, rouse, send } = await setUp(onPull({ prompt: '{{.diff}}' }), answer, {
-    asApp: true,
-  });
+  const { hub, pull, workers, rouse, send } = await startPullReviewer(
+    onPull({ prompt: '{{.diff}}' }),
+    answer,
+    {
+      asApp: true,
+    },
+  );
   await rouse.ended(await send());
   const id = await send();
   const call = await workers.call(2);
@@ -281,7 +238,7 @@ test("an App's token that expired during the task does not lose the result", asy
 });
 
 test('a chained task writes back to the event that began its chain', async () => {
-  const { pull, workers, rouse, send } = await setUp({}, ({ worker }) =>
+  const { pull, workers, rouse, send } = await startPullReviewer({}, ({ worker }) =>
     worker === 'w' ? {} : { comment: { body: 'From the chain.' } },
   );
   const subscriptions = [

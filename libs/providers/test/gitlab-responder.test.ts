@@ -63,6 +63,13 @@ describe('GitLab', () => {
     ]);
   });
 
+  test('leaves alone a sticky note that shows a later result', async () => {
+    await perform({ kind: 'comment', body: 'Later.' }, issueHook(), { stickyKey: 'review' });
+    const outdated = { stickyKey: 'review', marker: 'action-2', stickyIsOutdated: true };
+    await expect(perform(comment, issueHook(), outdated)).rejects.toThrow('later event');
+    expect(server.state.notes).toMatchObject([{ body: expect.stringMatching(/^Later/) }]);
+  });
+
   test("follows a comment's target, and links to the note", async () => {
     const receipt = await perform({ ...comment, target: { kind: 'issue', number: 7 } }, mergeRequestHook());
     expect(server.state.notes).toMatchObject([{ on: 'issues/7' }]);

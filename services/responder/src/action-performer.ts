@@ -16,6 +16,7 @@ import {
   type ActionOutcome,
   type ClaimedAction,
   expectEchoes,
+  isStickyOutdated,
   type LoadedTask,
   renewClaim,
   SENDING_LEASE_MS,
@@ -40,11 +41,13 @@ export function createActionPerformer(
     action: Action,
     task: LoadedTask,
     claimed: ClaimedAction,
+    progress: { partsSent: number },
   ): Promise<Receipt> {
     const over = new AbortController();
     const abort = () => over.abort();
 
-    async function checkpoint(partsSent?: number): Promise<void> {
+    async function checkpoint(partsSent = progress.partsSent): Promise<void> {
+      progress.partsSent = partsSent;
       const askedAt = performance.now();
       if (!(await renewClaim(db, claimed, partsSent)))
         over.abort(new Error('It was cancelled or taken over.'));
@@ -53,11 +56,13 @@ export function createActionPerformer(
       if (performance.now() - askedAt > SENDING_LEASE_MS / 2) await checkpoint(partsSent);
     }
 
+    const { stickyKey } = claimed;
     const context: ActionContext = {
       destination: task.destination,
       marker: claimed.id,
       inDoubt: claimed.attempts > 1,
-      stickyKey: claimed.stickyKey ?? undefined,
+      stickyKey: stickyKey ?? undefined,
+      stickyIsOutdated: stickyKey !== null && (await isStickyOutdated(db, stickyKey, task.eventId)),
       partsSent: claimed.partsSent,
       checkpoint,
       signal: over.signal,
@@ -94,14 +99,15 @@ export function createActionPerformer(
     if (!responder) return { state: 'skipped', action, reason: whyNotWritten(task.destination) };
 
     const place = `${claimed.platform} ${task.destination.subject}`;
+    const progress = { partsSent: claimed.partsSent };
     try {
       forgetPastLimits();
       if (rateLimits.has(place)) throw rateLimits.get(place);
-      const receipt: Receipt | undefined = await send(responder, action, task, claimed);
+      const receipt: Receipt | undefined = await send(responder, action, task, claimed, progress);
       return { state: 'done', action, reason, url: receipt?.url };
     } catch (error) {
       if (error instanceof WaitError) rateLimits.set(place, error);
-      return outcomeOf(error, claimed.attempts);
+      return { ...outcomeOf(error, claimed.attempts), ...progress };
     }
   };
 }

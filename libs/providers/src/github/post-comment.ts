@@ -6,7 +6,7 @@ import {
   type Receipt,
 } from '@rouse/core';
 import { z } from 'zod';
-import { commentText } from '../shared/comment-text.ts';
+import { commentText, refuseIfOutdated } from '../shared/comment-text.ts';
 import { textAt } from '../shared/fields.ts';
 import { hasMarker, hasStickyKey } from '../shared/markers.ts';
 import { jsonOf } from '../shared/read-answer.ts';
@@ -43,6 +43,7 @@ export async function postComment(
   const thread = threadOf(context.destination, target);
   const { posted, sticky } = await findEarlier(writer, thread, context);
   if (posted) return { url: posted.html_url };
+  if (sticky) refuseIfOutdated(context);
 
   const json = { body: commentText(body, context, MAX_COMMENT_LENGTH) };
   if (sticky) {

@@ -1,6 +1,6 @@
 import type { ActionContext, CommentTarget, Destination, Receipt } from '@rouse/core';
 import { z } from 'zod';
-import { commentText } from '../shared/comment-text.ts';
+import { commentText, refuseIfOutdated } from '../shared/comment-text.ts';
 import { hasMarker, hasStickyKey } from '../shared/markers.ts';
 import { type Call, type GitLabApi, resultOf, user } from './api.ts';
 import { defuseQuickActions } from './defuse-quick-actions.ts';
@@ -41,6 +41,8 @@ export async function postNote(
     (found) =>
       stickyKey !== undefined && hasStickyKey(found.body, stickyKey) && Boolean(found.internal) === internal,
   );
+
+  if (sticky) refuseIfOutdated(context);
 
   await context.checkpoint(0);
   const request = sticky

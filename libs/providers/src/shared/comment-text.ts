@@ -1,4 +1,4 @@
-import { cleanText, headOf } from '@rouse/core';
+import { type ActionContext, cleanText, headOf, ImpossibleError } from '@rouse/core';
 import { closingFence, codeFence } from './code-fence.ts';
 import { defuseMarkers, type Markers, markerLine } from './markers.ts';
 
@@ -30,4 +30,10 @@ function fitMarkdown(markdown: string, limit: number): string {
     kept = headOf(kept, Math.max(0, room - fence.length));
   }
   return kept + closingFence(kept) + CUT_NOTICE;
+}
+
+/** Call before editing a sticky comment. */
+export function refuseIfOutdated({ stickyIsOutdated }: ActionContext): void {
+  if (stickyIsOutdated)
+    throw new ImpossibleError('the sticky comment already shows the result of a later event');
 }

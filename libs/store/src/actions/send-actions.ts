@@ -1,5 +1,5 @@
 import { ACTIVE_TASK_STATES, type Action, type ActionState, SECOND } from '@rouse/core';
-import { and, eq, inArray, lt, lte, not, notExists, or, type SQL, sql } from 'drizzle-orm';
+import { and, eq, gt, inArray, lt, lte, not, notExists, or, type SQL, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/pg-core';
 import { type Database, type Db, inTransaction, isUniqueViolation } from '../database.ts';
 import { settleEvents } from '../events/settle-events.ts';
@@ -99,6 +99,17 @@ export async function renewClaim(db: Db, claimed: ClaimedAction, partsSent?: num
   return rowCount === 1;
 }
 
+/** Whether the task of a later event has already sent this sticky comment. */
+export async function isStickyOutdated(db: Db, stickyKey: string, eventId: string): Promise<boolean> {
+  const newer = await db
+    .select({ id: actions.id })
+    .from(tasks)
+    .innerJoin(actions, eq(actions.taskId, tasks.id))
+    .where(and(gt(tasks.eventId, eventId), eq(actions.stickyKey, stickyKey), eq(actions.state, 'done')))
+    .limit(1);
+  return newer.length > 0;
+}
+
 export interface ActionOutcome {
   state: Extract<ActionState, 'pending' | 'blocked' | 'done' | 'dry_run' | 'denied' | 'skipped'>;
   reason?: string;
@@ -106,6 +117,8 @@ export interface ActionOutcome {
   /** What policy left of it. */
   action?: Action;
   retryInMs?: number;
+  /** In case the checkpoint that was to record it failed. */
+  partsSent?: number;
 }
 
 export function recordActionOutcome(
@@ -121,6 +134,22 @@ export function recordActionOutcome(
       .update(actions)
       .set({ ...outcome, reason: reason ?? null, dueAt: fromNow(retryInMs), updatedAt: now })
       .where(and(isAttempt(claimed), inArray(actions.state, openStates)));
+    if (claimed.closing && outcome.state === 'done') await cancelEarlierStatuses(tx, claimed);
     await settleEvents(tx, [eventId]);
   });
+}
+
+/** Sent by a retry, a `pending` status that was blocked would have the last word. */
+async function cancelEarlierStatuses(tx: Db, closing: ClaimedAction): Promise<void> {
+  await tx
+    .update(actions)
+    .set({ state: 'cancelled', reason: 'The final status was sent first.', updatedAt: now })
+    .where(
+      and(
+        eq(actions.taskId, closing.taskId),
+        lt(actions.position, closing.position),
+        sql`${actions.action}->>'kind' = 'status'`,
+        inArray(actions.state, ['pending', 'blocked', 'failed']),
+      ),
+    );
 }
