@@ -1,11 +1,12 @@
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { rm } from 'node:fs/promises';
+import { rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { MINUTE, SECOND } from '@rouse/core';
 import { describe, expect, test } from 'vitest';
 import { startClockedRouse } from '../support/clocked-rouse.ts';
 import { HOLD, startWorkers } from '../support/endpoint-worker.ts';
 import { available } from '../support/needs.ts';
+import { startRelay } from '../support/relay.ts';
 import { startRouse } from '../support/rouse.ts';
 import { sleepUntil } from '../support/sleep-until.ts';
 import { tempDir } from '../support/temp-dir.ts';
@@ -89,6 +90,54 @@ describe('file.changed', () => {
     expect(await rouse.allEnded(1)).toMatchObject([{ subject: 'inbox/a.txt' }]);
   });
 
+  test('a folder that is moved in, out and in again fires each time', async () => {
+    const workers = await startWorkers();
+    const rouse = await startRouse({
+      ...workers.files({ w: {} }),
+      ...watching('inbox/**/*.txt', { prompt: '{{CUE_FILE_CHANGE_TYPE}}' }),
+      'job/a.txt': '',
+      'inbox/.keep': '',
+    });
+    await sleepUntil(() => rouse.output().includes('watching files'), 'the watcher');
+    const [outside, inside] = [join(rouse.dir, 'job'), join(rouse.dir, 'inbox/job')];
+
+    for (const [from, to] of [
+      [outside, inside],
+      [inside, outside],
+      [outside, inside],
+    ]) {
+      await rename(from, to);
+      await workers.call(workers.calls.length + 1);
+    }
+
+    expect(workers.prompts()).toEqual(['add', 'unlink', 'add']);
+  });
+
+  test('a change made while Postgres is away fires when it is back', async () => {
+    const workers = await startWorkers();
+    const rouse = await startRouse(
+      { ...workers.files({ w: {} }), ...watching('*.txt') },
+      { args: ['--only', 'matcher,dispatcher,console'] },
+    );
+    const relay = await startRelay(rouse.databaseUrl);
+    const trigger = await rouse.spawn('trigger', { env: { DATABASE_URL: relay.url } });
+    await sleepUntil(() => trigger.output().includes('watching files'), 'the watcher');
+
+    relay.set('down');
+    await rouse.write({ 'before.txt': '' });
+    await sleepUntil(
+      async () => (await (await fetch(`${trigger.url}/metrics`)).text()).includes('rouse_trigger_leader 0'),
+      'the lock to go',
+    );
+    await rouse.write({ 'after.txt': '' });
+    relay.set('up');
+
+    expect((await rouse.allEnded(2)).map(({ subject }) => subject).sort()).toEqual([
+      'after.txt',
+      'before.txt',
+    ]);
+  });
+
   test.runIf(available('Linux', process.platform === 'linux'))(
     'nothing is watched in node_modules, or where the glob cannot match',
     async () => {
@@ -151,6 +200,27 @@ describe('task.pending', () => {
 
     await rouse.allEnded(3);
     expect(workers.prompts()).toEqual(['L2: one\nL7: two', 'L1: two, reworded', 'L1: two, reworded']);
+  });
+
+  test('does not fire again because a folder could not be read for a while', async () => {
+    const workers = await startWorkers();
+    const rouse = await startClockedRouse({
+      ...workers.files({ w: {} }),
+      ...scanning({ watch: 'plans/*.md' }),
+      'plans/a.md': '- [ ] one',
+    });
+    await rouse.allEnded(1);
+    const [plans, aside] = [join(rouse.dir, 'plans'), join(rouse.dir, 'aside')];
+
+    // Not even root can read a link to itself.
+    await rename(plans, aside);
+    symlinkSync(plans, plans);
+    await rouse.jump(MINUTE);
+    await rm(plans);
+    await rename(aside, plans);
+    await rouse.jump(MINUTE);
+
+    expect(await rouse.events()).toHaveLength(1);
   });
 
   test("has its variables, and its filter sees the count and the subscription's own settings", async () => {

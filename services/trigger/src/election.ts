@@ -5,8 +5,14 @@ import { type Candidacy, openCandidacy } from '@rouse/store';
 interface Duties {
   /** `firstTry`: no other replica has been seen to lead, nor has this one led before. */
   onElected(firstTry: boolean): Promise<void>;
+  /** The lock went with its session. Nobody else may be able to take it either. */
+  onCutOff(): void;
+  /** Another replica leads, or this one is stopping. It may be called again and again. */
   onDeposed(): Promise<void>;
 }
+
+/** Until then, the lock may still be held by this replica's own broken session. */
+const SUCCESSION_MS = 12 * SECOND;
 
 /** Leads whenever it holds the advisory lock. Should two replicas both think so, their events have the same ids. */
 export function standForElection(context: ServiceContext, duties: Duties): { withdraw(): Promise<void> } {
@@ -15,10 +21,11 @@ export function standForElection(context: ServiceContext, duties: Duties): { wit
   let candidacy: Candidacy | undefined;
   let leads = false;
   let firstTry = true;
+  let refusedSince: number | undefined;
 
   async function stepDown(): Promise<void> {
-    if (leads) await duties.onDeposed();
     leads = false;
+    refusedSince = undefined;
     leader.set(0);
     await candidacy?.close();
     candidacy = undefined;
@@ -27,7 +34,10 @@ export function standForElection(context: ServiceContext, duties: Duties): { wit
   async function campaign(): Promise<void> {
     try {
       candidacy ??= await openCandidacy(databaseUrl, 'trigger');
-      if ((await candidacy.isLeader()) && !leads) {
+      if (!(await candidacy.isLeader())) {
+        refusedSince ??= performance.now();
+        if (performance.now() - refusedSince > SUCCESSION_MS) await duties.onDeposed();
+      } else if (!leads) {
         await duties.onElected(firstTry);
         leads = true;
         leader.set(1);
@@ -35,6 +45,7 @@ export function standForElection(context: ServiceContext, duties: Duties): { wit
       }
       firstTry = false;
     } catch (error) {
+      if (leads) duties.onCutOff();
       await stepDown();
       throw error;
     }
@@ -44,6 +55,7 @@ export function standForElection(context: ServiceContext, duties: Duties): { wit
   return {
     async withdraw() {
       await campaigning.stop();
+      await duties.onDeposed();
       await stepDown();
     },
   };

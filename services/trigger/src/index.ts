@@ -39,6 +39,14 @@ async function start(context: ServiceContext, clock: Clock): ReturnType<Service[
       launch = await resolveLaunch(db, settings.env.ROUSE_STARTUP_ID, firstTry);
       roster.run(routines, launch);
     },
+    onCutOff() {
+      if (launch !== undefined)
+        roster.run(
+          routines.filter(({ outlastsOutage }) => outlastsOutage),
+          launch,
+        );
+      launch = undefined;
+    },
     async onDeposed() {
       launch = undefined;
       await roster.stop();

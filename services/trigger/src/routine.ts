@@ -9,6 +9,8 @@ export interface Routine {
   scope: string;
   /** A reload restarts the routine only if this differs. */
   settings: unknown;
+  /** It learns what nobody can look up later, so it goes on while Postgres is away. */
+  outlastsOutage?: boolean;
   /** Runs until `context.signal` aborts, or it has nothing more to do. If it throws, it is run again. */
   run(context: RoutineContext): Promise<void>;
 }

@@ -40,7 +40,7 @@ async function scan(name: string, watched: Watched, context: RoutineContext): Pr
 
   for (const file of new Set([...present, ...state.keys()])) {
     const path = resolve(watched.workspace, file);
-    const content = present.has(file) ? await readChecklist(path, name, context) : '';
+    const content = present.has(file) ? await readChecklist(path, name, context) : await emptyIfGone(path);
     if (content === undefined) continue;
     const known = knownSchema.parse(state.get(file));
     const pending = pendingItems(content);
@@ -83,6 +83,15 @@ async function readChecklist(
     log.warn({ trigger: name, file: path, error: messageOf(error) }, 'skipped a checklist');
     return undefined;
   }
+}
+
+/** A listing silently leaves out a folder that it cannot read. To forget its lists would fire them again. */
+async function emptyIfGone(path: string): Promise<'' | undefined> {
+  const code = await stat(path).then(
+    () => undefined,
+    (error: NodeJS.ErrnoException) => error.code,
+  );
+  return code === 'ENOENT' || code === 'ENOTDIR' ? '' : undefined;
 }
 
 /** Two items of the same text are two items. */

@@ -1,5 +1,5 @@
 import { stat } from 'node:fs/promises';
-import { dirname, relative } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { type EventDraft, messageOf, SECOND } from '@rouse/core';
 import { persist } from '@rouse/runtime';
 import type { RoutineContext } from '../routine.ts';
@@ -65,12 +65,24 @@ async function eventFor(
   // What the file system says of the change is the same for two leaders. A deletion shows in its folder.
   const stats = await stat(changeType === 'unlink' ? dirname(path) : path).catch(() => undefined);
   const subject = relative(workspace, path);
-  const slot = `${subject}:${changeType}:${stats?.ctimeMs ?? Math.floor(burst.quietAt / DEBOUNCE_MS)}`;
+  const changedAt =
+    stats && Math.max(stats.ctimeMs, changeType === 'add' ? await movedAt(workspace, subject) : 0);
+  const slot = `${subject}:${changeType}:${changedAt ?? Math.floor(burst.quietAt / DEBOUNCE_MS)}`;
   return subscriptionEvent(name, 'file.changed', {
     slot,
     subject,
     attrs: { ...fileAttrs(path), changeType },
   });
+}
+
+/** When a folder above the file was last moved. That leaves the file's own times, and the folder's mtime, as they were. */
+async function movedAt(workspace: string, file: string): Promise<number> {
+  let latest = 0;
+  for (let folder = dirname(file); folder !== '.'; folder = dirname(folder)) {
+    const stats = await stat(join(workspace, folder)).catch(() => undefined);
+    if (stats && stats.ctimeMs > stats.mtimeMs) latest = Math.max(latest, stats.ctimeMs);
+  }
+  return latest;
 }
 
 /** A file that came and went within one burst, as an editor's temporary file does, has not changed. */

@@ -56,7 +56,11 @@ function subscriptionRoutine(
     case 'schedule':
       return { ...routine, run: (context) => keepSchedule(name, { ...trigger, timezone }, context) };
     case 'files':
-      return { ...routine, run: (context) => watchFiles(name, { ...folders, glob: trigger.watch }, context) };
+      return {
+        ...routine,
+        outlastsOutage: true,
+        run: (context) => watchFiles(name, { ...folders, glob: trigger.watch }, context),
+      };
     case 'checklist':
       return {
         ...routine,
