@@ -121,6 +121,56 @@ describe('fan-out and fan-in', () => {
   });
 
   test.each([
+    ['does not join again, if its failure has joined', {}, 'already fired'],
+    [
+      'completes the join, if its failure was filtered out',
+      { filter: { status: 'completed' } },
+      'completed the join',
+    ],
+  ])('a retried side %s', async (_, more, said) => {
+    const workers = await startWorkers(({ worker }) =>
+      worker === 'left' && workers.callsTo('left').length === 1 ? 500 : {},
+    );
+    const rouse = await startRouse({
+      ...workers.files(diamond),
+      ...cue([split, after(['left', 'right'], 'join', more)]),
+    });
+    await rouse.emit();
+    const [, fanned] = await rouse.allEnded('filter' in more ? 4 : 5);
+
+    await rouse.post(`/task/${fanned.tasks[0].id}/retry`);
+
+    const events = await rouse.allEnded(6);
+    expect(events.findLast(({ actor }) => actor === 'left')?.reason).toContain(said);
+    expect(workers.callsTo('join')).toHaveLength(1);
+    expect(await rouse.sql('select * from join_arrivals')).toEqual([]);
+  });
+
+  test('a join does not time out while the matcher owes it a completion that came in time', async () => {
+    const workers = await startWorkers(({ worker }) => (worker === 'right' ? HOLD : {}));
+    const rouse = await startRouse(
+      { ...workers.files(diamond), ...cue([split, after(['left', 'right'], 'join')]) },
+      { args: ['--only', 'ingress,dispatcher,console'] },
+    );
+    const matcher = await rouse.spawn('matcher');
+    await rouse.emit();
+    await sleepUntil(
+      async () => (await rouse.sql('select from join_arrivals')).length === 1,
+      'the left side',
+    );
+    await matcher.kill();
+    (await sleepUntil(() => workers.callsTo('right')[0], 'the right side')).finish();
+    await sleepUntil(async () => (await rouse.events('state=received')).length === 1, 'its completion');
+    // As behind a backlog: its message is gone, and the sweep comes to it well after the join's deadline.
+    await rouse.sql(`delete from bullmq.job; update join_arrivals set deadline = now();
+      update events set due_at = now() + interval '8 seconds' where state = 'received'`);
+
+    await rouse.spawn('matcher');
+
+    expect((await rouse.allEnded(5)).at(-1)).toMatchObject({ state: 'completed', actor: 'left, right' });
+  });
+
+  test.each([
     ['break', 'failed', []],
     ['continue', 'completed', ['half']],
   ])(

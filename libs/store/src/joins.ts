@@ -1,4 +1,4 @@
-import { and, eq, lte, min, sql } from 'drizzle-orm';
+import { and, eq, gt, isNotNull, isNull, lte, min, ne, notExists, sql } from 'drizzle-orm';
 import type { Db } from './database.ts';
 import { indexKey } from './keys.ts';
 import { events, joinArrivals, tasks } from './schema/index.ts';
@@ -11,6 +11,9 @@ export interface Join {
 }
 
 export type Arrival = typeof joinArrivals.$inferSelect;
+
+/** A join's own event has a parent task too, but is made for one rule. */
+const isCompletion = and(isNotNull(events.parentTaskId), isNull(events.onlyRule));
 
 function of({ rule, pass }: Join): ReturnType<typeof and> {
   return and(eq(joinArrivals.rule, rule), eq(joinArrivals.pass, pass));
@@ -36,14 +39,41 @@ export function closeJoin(tx: Db, join: Join): Promise<Arrival[]> {
   return tx.delete(joinArrivals).where(of(join)).returning();
 }
 
-/** Joins whose first arrival has waited too long; with `rule`, only that rule's. */
+/**
+ * Joins whose first arrival has waited too long; with `rule`, only that rule's.
+ * A completion that came in time and is yet to be judged may still be theirs.
+ */
 export function overdueJoins(db: Db, rule?: string): Promise<Join[]> {
+  const deadline = min(joinArrivals.deadline);
+  const unjudged = db
+    .select({ id: events.id })
+    .from(events)
+    .where(and(eq(events.state, 'received'), isCompletion, lte(events.createdAt, deadline)));
   return db
     .select({ rule: joinArrivals.rule, pass: joinArrivals.pass })
     .from(joinArrivals)
     .where(rule === undefined ? undefined : eq(joinArrivals.rule, rule))
     .groupBy(joinArrivals.rule, joinArrivals.pass)
-    .having(lte(min(joinArrivals.deadline), now));
+    .having(and(lte(deadline, now), notExists(unjudged)));
+}
+
+/** Whether this task has ended before, and the join has fired since, and nobody waits at it now. */
+export async function hasFiredWithTask(
+  db: Db,
+  join: Join,
+  { eventId, taskId, rootEventId }: { eventId: string; taskId: string; rootEventId: string },
+): Promise<boolean> {
+  const inChain = eq(events.rootEventId, rootEventId);
+  const [earlier] = await db
+    .select({ id: events.id })
+    .from(events)
+    .where(and(inChain, isCompletion, eq(events.parentTaskId, taskId), ne(events.id, eventId)))
+    .orderBy(events.id)
+    .limit(1);
+  if (!earlier || (await db.$count(joinArrivals, of(join))) > 0) return false;
+  return (
+    (await db.$count(events, and(inChain, eq(events.onlyRule, join.rule), gt(events.id, earlier.id)))) > 0
+  );
 }
 
 /** The event that started this task, and every worker that it started. */

@@ -13,6 +13,7 @@ import {
   arriveAtJoin,
   closeJoin,
   type Db,
+  hasFiredWithTask,
   insertEvents,
   insertedIds,
   inTransaction,
@@ -50,6 +51,13 @@ export async function arrive(
   const join = { rule: fanIn.rule, pass: await passOf(tx, fanIn, taskId, rootEventId) };
   if (join.pass !== LATEST && (await isDelivered(tx, CUE_SOURCE, timeoutId(join)))) {
     return { said: 'It arrived after its join had timed out.', eventIds: [] };
+  }
+
+  if (
+    join.pass !== LATEST &&
+    (await hasFiredWithTask(tx, join, { eventId: event.id, taskId, rootEventId }))
+  ) {
+    return { said: 'Its join has already fired, on an earlier end of this task.', eventIds: [] };
   }
 
   const completion = completionSchema.parse(event.attrs);
