@@ -75,6 +75,46 @@ describe('groups', () => {
     expect(workers.mostAtOnce.get('w')).toBe(2);
   });
 
+  test("a stranger's held task displaces other held ones and the stranger's own, but not a trusted actor's", async () => {
+    const workers = await startWorkers(() => HOLD);
+    const rule = { auto: 'trusted', trusted_actors: ['maintainer'], group: 'one', supersede: true };
+    const rouse = await startRouse({
+      ...TEST_SOURCE,
+      ...workers.files({ w: { max_concurrent: 5, ...onTest(rule) } }),
+    });
+    const hold = async (actor: string) => rouse.taskOf(await rouse.emit({ actor }), 'held');
+    const trusted = await rouse.taskOf(await rouse.emit({ actor: 'maintainer' }), 'dispatched');
+
+    const displaced = await hold('passer-by');
+    const approved = await hold('stranger');
+    await rouse.post(`/task/${approved.id}/approve`);
+    await workers.call(2);
+    await hold('stranger');
+
+    for (const { event_id } of [displaced, approved])
+      expect((await rouse.ended(event_id)).reason).toContain('Superseded');
+    workers.calls.find(({ id }) => id === trusted.id)?.finish();
+    expect((await rouse.ended(trusted.event_id)).state).toBe('completed');
+  });
+
+  test("an event that is judged late makes way for a newer one, unless that is a stranger's", async () => {
+    const workers = await startWorkers();
+    const rule = { auto: 'trusted', trusted_actors: ['maintainer'], group: '{{.branch}}', supersede: true };
+    const rouse = await startRouse({ ...TEST_SOURCE, ...workers.files({ w: onTest(rule) }) });
+    async function judgedAfter(actor: string, branch: string) {
+      const late = await rouse.ended(await rouse.emit({ actor: 'maintainer', branch }, 'unheard'));
+      await rouse.eventWhen(await rouse.emit({ actor, branch }), ({ tasks }) => tasks.length > 0);
+      await rouse.sql(`delete from event_matches where event_id = '${late.id}';
+        update events set state = 'received', type = 'ping' where id = '${late.id}'`);
+      return (await rouse.ended(late.id)).state;
+    }
+
+    expect([await judgedAfter('maintainer', 'a'), await judgedAfter('stranger', 'b')]).toEqual([
+      'skipped',
+      'completed',
+    ]);
+  });
+
   test('with debounce, only the last of a burst runs, and not before its time', async () => {
     const workers = await startWorkers();
     const rouse = await startRouse({ ...TEST_SOURCE, ...workers.files({ w: onTest({ debounce: '1h' }) }) });

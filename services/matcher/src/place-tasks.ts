@@ -62,7 +62,12 @@ async function takePlaceInGroup(
   { task, rule }: PlannedTask,
 ): Promise<{ task: NewTask; superseded: string[] }> {
   if (task.group === undefined) return { task, superseded: [] };
-  const member = { workerName: task.worker.name, group: task.group, eventId: task.eventId };
+  const member = {
+    workerName: task.worker.name,
+    group: task.group,
+    eventId: task.eventId,
+    unapproved: task.unapproved ?? false,
+  };
   const because = (eventId: string) =>
     `${rule.supersede ? 'Superseded' : 'Debounced'}: event ${eventId} of the same group is newer.`;
 

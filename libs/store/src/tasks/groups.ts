@@ -1,8 +1,8 @@
 import { ACTIVE_TASK_STATES, OWED_ACTION_STATES } from '@rouse/core';
-import { and, desc, eq, exists, gt, isNull, lt, or, type SQL } from 'drizzle-orm';
+import { and, desc, eq, exists, gt, isNull, lt, ne, not, or, type SQL, sql } from 'drizzle-orm';
 import type { Db } from '../database.ts';
 import { indexKey } from '../keys.ts';
-import { actions, tasks } from '../schema/index.ts';
+import { actions, events, tasks } from '../schema/index.ts';
 import { isAnyOf } from '../sql.ts';
 
 /** A task's place in its group. Age goes by event, since hydration can let a newer event overtake an older. */
@@ -10,6 +10,7 @@ export interface GroupMember {
   workerName: string;
   group: string;
   eventId: string;
+  unapproved: boolean;
 }
 
 const isActive = isAnyOf(tasks.state, ACTIVE_TASK_STATES);
@@ -18,12 +19,19 @@ function inGroup({ workerName, group }: GroupMember): SQL | undefined {
   return and(eq(tasks.groupKey, indexKey(group)), eq(tasks.workerName, workerName));
 }
 
+/** A stranger, whose task only waits for approval, must not be able to cancel the work of others. */
+function isOfSameActor({ eventId }: GroupMember): SQL {
+  const actorOf = (id: unknown) => sql`(select actor from ${events} where ${events.id} = ${id})`;
+  return sql`${actorOf(tasks.eventId)} = ${actorOf(eventId)}`;
+}
+
 /** The id of the group's newest event, if that is newer than the member's. */
 export async function findNewerInGroup(db: Db, member: GroupMember): Promise<string | undefined> {
+  const mayDisplace = member.unapproved ? undefined : or(not(tasks.unapproved), isOfSameActor(member));
   const [row] = await db
     .select({ eventId: tasks.eventId })
     .from(tasks)
-    .where(and(inGroup(member), gt(tasks.eventId, member.eventId)))
+    .where(and(inGroup(member), gt(tasks.eventId, member.eventId), ne(tasks.state, 'dropped'), mayDisplace))
     .orderBy(desc(tasks.eventId))
     .limit(1);
   return row?.eventId;
@@ -44,10 +52,11 @@ export function lockBurstInGroup(tx: Db, member: GroupMember, time: Date): Promi
 }
 
 async function lockOlder(tx: Db, member: GroupMember, condition: SQL | undefined): Promise<string[]> {
+  const mayBeDisplaced = member.unapproved ? or(tasks.unapproved, isOfSameActor(member)) : undefined;
   const rows = await tx
     .select({ id: tasks.id })
     .from(tasks)
-    .where(and(inGroup(member), lt(tasks.eventId, member.eventId), condition))
+    .where(and(inGroup(member), lt(tasks.eventId, member.eventId), condition, mayBeDisplaced))
     .orderBy(tasks.id)
     .for('no key update');
   return rows.map(({ id }) => id);
