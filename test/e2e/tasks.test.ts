@@ -1,4 +1,5 @@
-import { describe, expect, test } from 'vitest';
+import pg from 'pg';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { onTest, TEST_SOURCE } from '../support/api.ts';
 import { HOLD, startWorkers } from '../support/endpoint-worker.ts';
 import { startRouse } from '../support/rouse.ts';
@@ -55,6 +56,8 @@ describe('rules', () => {
 
     expect(event.state).toBe('failed');
     expect(event.tasks[0].error).toMatch(/could not be rendered.*len/);
+    const retried = await rouse.post(`/task/${event.tasks[0].id}/retry`);
+    expect([retried.status, (await retried.json()).error]).toEqual([409, expect.stringContaining('replay')]);
     expect(workers.calls).toEqual([]);
   });
 });
@@ -114,6 +117,26 @@ describe('slots', () => {
     await rouse.allEnded(8);
     expect(workers.mostAtOnce.get('w')).toBe(2);
     expect(workers.prompts().slice(2)).toEqual(texts.slice(2));
+  });
+
+  test("a lock on one running task does not cost its dispatcher the others' leases", async () => {
+    const workers = await startWorkers(() => HOLD);
+    const rouse = await startRouse({
+      ...TEST_SOURCE,
+      ...workers.files({ w: { max_concurrent: 2, ...onTest() } }),
+    });
+    const locked = await rouse.taskOf(await rouse.emit(), 'dispatched');
+    const other = await rouse.taskOf(await rouse.emit(), 'dispatched');
+    const frozen = new pg.Client(rouse.databaseUrl);
+    await frozen.connect();
+    onTestFinished(() => frozen.end());
+    const leaseEnd = async () =>
+      Number((await rouse.sql(`select lease_until from tasks where id = '${other.id}'`))[0].lease_until);
+
+    await frozen.query(`begin; select from tasks where id = '${locked.id}' for no key update`);
+
+    const before = await leaseEnd();
+    await expect.poll(leaseEnd, { timeout: 30_000 }).toBeGreaterThan(before + 3000);
   });
 
   test('a full queue drops the newcomer, which is recorded, counted and can be retried', async () => {
