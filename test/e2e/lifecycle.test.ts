@@ -1,8 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { onTest, TEST_SOURCE } from '../support/api.ts';
 import { HOLD, startWorkers } from '../support/endpoint-worker.ts';
+import { writeFiles } from '../support/project.ts';
 import { SERVICES, startRouse } from '../support/rouse.ts';
 import { sleepUntil } from '../support/sleep-until.ts';
+import { cue } from '../support/subscriptions.ts';
+import { tempDir } from '../support/temp-dir.ts';
 
 describe('starting', () => {
   test('replicas that start at once on an empty database migrate it once', async () => {
@@ -136,6 +139,30 @@ describe('config', () => {
 
     expect(workers.prompts()).toEqual(['second', 'second', 'third']);
     expect(await rouse.metrics()).toContain('rouse_config_valid 1');
+  });
+
+  test("a new subscription's first event waits for a matcher that reloads later, but not for ever", async () => {
+    const workers = await startWorkers();
+    const rouse = await startRouse(workers.files({ w: {} }), {
+      args: ['--only', 'matcher,dispatcher,console'],
+    });
+    const greeting = (name: string) => ({ name, event: 'app.startup', prompt: name });
+    const ahead = tempDir();
+    await writeFiles(ahead, { ...workers.files({ w: {} }), ...cue([greeting('new'), greeting('gone')]) });
+    await rouse.spawn('trigger', { env: { ROUSE_DIR: ahead } });
+    const waiting = async () =>
+      (await rouse.events()).filter(({ reason }) => reason?.includes('does not know the rule'));
+    await sleepUntil(async () => (await waiting()).length === 2, 'both events to wait');
+
+    await rouse.write(cue([greeting('new')]));
+    await workers.call(1);
+    await rouse.sql(`update events set created_at = now() - interval '4 minutes'`);
+
+    expect((await rouse.allEnded(2)).map(({ reason }) => reason).sort()).toEqual([
+      'The rule "gone" is no longer configured.',
+      null,
+    ]);
+    expect(workers.prompts()).toEqual(['new']);
   });
 
   test('with errors and no good revision, serve says what is wrong and stops', async () => {

@@ -57,6 +57,27 @@ describe.runIf(available('Linux', process.platform === 'linux'))('overload', () 
     expect(memoryOf(ingress?.child.pid).peak).toBeLessThan(CAP_MB);
   });
 
+  test('a matcher works off 30 stored events of 20 MB within 512 MB', async () => {
+    const workers = await startWorkers();
+    const rouse = await startRouse(
+      { ...TEST_SOURCE, ...workers.files({ w: onTest() }) },
+      { services: ['ingress', 'dispatcher', 'console'] },
+    );
+    const lines = Array.from({ length: 20_000 }, (_, n) => `${n} `.repeat(1000).slice(0, 1000));
+    for (let n = 0; n < 30; n++) await rouse.emit({ lines }, 'large');
+    const small = await rouse.emit();
+
+    const matcher = await rouse.spawn('matcher');
+
+    expect((await rouse.ended(small)).state).toBe('completed');
+    await sleepUntil(
+      async () => (await rouse.sql(`select from events where state = 'received'`)).length === 0,
+      { timeoutMs: 300_000, intervalMs: 500 },
+    );
+    console.log(`peak ${memoryOf(matcher.child.pid).peak} MB`);
+    expect(memoryOf(matcher.child.pid).peak).toBeLessThan(CAP_MB);
+  });
+
   test('slow senders hold up nobody, and are cut off', async () => {
     const { hub, repo } = await startHub();
     const rouse = await startRouse({}, { env: hub.env });

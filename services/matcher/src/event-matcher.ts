@@ -5,6 +5,7 @@ import {
   claimEcho,
   deferEvent,
   isDataError,
+  loadEvents,
   loadPayload,
   loadReceivedEvents,
   type StoredEvent,
@@ -18,8 +19,11 @@ import { failedPlan, type Plan, planEvent } from './plan.ts';
 /** A platform that fails to answer about an event for this long fails the event. */
 const PATIENCE_MS = HOUR;
 
+/** A changed ConfigMap reaches each pod in its own time, which can differ by a minute or two. */
+const RELOAD_LAG_MS = 3 * MINUTE;
+
 export interface EventMatcher {
-  /** Resolves once every event that needs no platform is committed. The others go on in the background. */
+  /** Resolves once every small event that needs no platform is committed. The others go on in the background. */
   match(ids: string[]): Promise<void>;
   drain(): Promise<void>;
 }
@@ -28,6 +32,7 @@ export function createEventMatcher(context: ServiceContext): EventMatcher {
   const { db, config, log } = context;
   const commitPlan = createPlanCommitter(context);
   const lanes = createLanes({ concurrency: 16, maxWaiting: 200, log });
+  const largeEvents = createLanes({ concurrency: 1, maxWaiting: 1000, log });
   // A body can be 25 MiB, so few are unpacked at a time.
   const withBody = pLimit(4);
 
@@ -78,19 +83,43 @@ export function createEventMatcher(context: ServiceContext): EventMatcher {
 
   async function matchOne(event: StoredEvent): Promise<void> {
     const configuration = config.current();
+    if (awaitsItsRule(event, configuration)) {
+      return deferEvent(
+        db,
+        event.id,
+        `Waiting: the matcher does not know the rule "${event.onlyRule}" yet.`,
+        SECOND,
+      );
+    }
     const plan = planOrHandOver(event, configuration, await factsOf(event, configuration));
     if (plan) await commit(plan);
   }
 
+  async function matchLarge(id: string): Promise<void> {
+    const [event] = await loadEvents(db, [id]);
+    if (event?.state === 'received') await matchOne(event);
+  }
+
   return {
     async match(ids) {
-      const fresh = ids.filter((id) => !lanes.has(id));
+      const fresh = ids.filter((id) => !lanes.has(id) && !largeEvents.has(id));
       if (fresh.length === 0) return;
-      const events = await loadReceivedEvents(db, fresh);
-      await Promise.all(events.map(matchOne));
+      const { small, largeIds } = await loadReceivedEvents(db, fresh);
+      for (const id of largeIds) largeEvents.offer('large', id, () => matchLarge(id));
+      await Promise.all(small.map(matchOne));
     },
-    drain: lanes.drain,
+    async drain() {
+      await largeEvents.drain();
+      await lanes.drain();
+    },
   };
+}
+
+/** The trigger service may have loaded a new subscription first, and will not make its event again. */
+function awaitsItsRule({ onlyRule, replayOf, createdAt }: StoredEvent, { project }: Configuration): boolean {
+  if (onlyRule === null || replayOf !== null || Date.now() - createdAt.getTime() > RELOAD_LAG_MS)
+    return false;
+  return !project.rules.some(({ name }) => name === onlyRule);
 }
 
 /** Undefined where there is no point in trying again. The pause grows with the event's age. */
