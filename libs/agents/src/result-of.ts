@@ -2,7 +2,8 @@ import { isJsonObject, type Json, type JsonObject, valueAt } from '@rouse/core';
 import type { AllowedActions } from './allowed-actions.ts';
 
 const ACTION_FIELDS = ['comment', 'status', 'labels', 'commit'];
-const OPENING_FENCE = /^```json\s*\n/gm;
+const ANSWER_FIELDS = [...ACTION_FIELDS, 'output', 'post_comment', 'comment_target', 'metadata'];
+const OPENING_FENCE = /^```(?:json)?[ \t\r]*\n(?=\s*\{)/gm;
 
 /**
  * Maps an agent's final message to a worker's result. Prose becomes the comment. Actions pass unchecked, even
@@ -26,23 +27,34 @@ export function resultOf(message: string, allowed: AllowedActions): JsonObject {
   return { ...result, comment: { body: output, ...target } };
 }
 
-/** The whole message as JSON, or the fenced block that ends it. */
+/** The whole message as JSON, or its last fenced object, unless that looks like an example in a review. */
 function structuredAnswerIn(message: string): JsonObject | undefined {
   const whole = parseObject(message);
   if (whole) return isAnswer(whole) ? whole : undefined;
 
   const fence = [...message.matchAll(OPENING_FENCE)].at(-1);
-  if (!fence || !message.endsWith('```')) return undefined;
-  const fenced = parseObject(message.slice(fence.index + fence[0].length, -3));
+  if (!fence) return undefined;
+  // No line of JSON begins with backticks.
+  const [json = '', ...after] = message.slice(fence.index + fence[0].length).split(/\n```|```$/);
+  const fenced = parseObject(json);
   if (!fenced || !isAnswer(fenced)) return undefined;
-  // After prose, a block that has no text of its own is more likely an example than the answer.
-  return fence.index === 0 || textOf(fenced) !== '' ? fenced : undefined;
+
+  const before = message.slice(0, fence.index).trim();
+  const endsMessage = after.join('') === '';
+  if (endsMessage && before === '') return fenced;
+  if (!hasOnlyAnswerFields(fenced)) return undefined;
+  if (textOf(fenced) !== '') return endsMessage || Object.keys(fenced).length > 1 ? fenced : undefined;
+  const isVerdict = endsMessage && typeof valueAt(fenced, 'status.state') === 'string';
+  return isVerdict ? { ...fenced, output: before } : undefined;
 }
 
 function isAnswer(object: JsonObject): boolean {
   if ('output' in object) return typeof object.output === 'string';
-  const fields = Object.keys(object);
-  return fields.length > 0 && fields.every((field) => ACTION_FIELDS.includes(field));
+  return hasOnlyAnswerFields(object) && ACTION_FIELDS.some((field) => field in object);
+}
+
+function hasOnlyAnswerFields(object: JsonObject): boolean {
+  return Object.keys(object).every((field) => ANSWER_FIELDS.includes(field));
 }
 
 function textOf(answer: JsonObject): string {

@@ -26,11 +26,29 @@ test('any answer text comes out whole, however it is wrapped', () => {
 
 test.each([
   `Return this instead:\n${fenced({ status: 'ok' })}`,
+  `Change the config to:\n${fenced({ input: 'src', output: 'dist' })}`,
+  `Set this:\n${fenced({ output: 'dist' })}\nThen build again.`,
   JSON.stringify({ name: 'app', status: 'ok' }),
   '{"output": "cut sho',
   '42',
 ])('JSON that is no answer is posted as prose: %j', (message) => {
   expect(resultOf(message, ALLOWED)).toEqual({ output: message, comment: { body: message } });
+});
+
+const status = { state: 'failure', description: 'A bug.' };
+const verdict = { output: 'Bug.', post_comment: true, status };
+
+test.each([
+  `${fenced(verdict)}\nLet me know if you need more.`,
+  fenced(verdict).replace('json', ''),
+  `Bug.\n${fenced({ status })}`,
+  JSON.stringify({ comment: { body: 'Bug.' }, status, metadata: {} }),
+])('a failing verdict is not lost to its wrapping: %j', (message) => {
+  expect(resultOf(message, ALLOWED)).toEqual({ output: 'Bug.', comment: { body: 'Bug.' }, status });
+});
+
+test('an agent can give a verdict without commenting', () => {
+  expect(resultOfJson({ post_comment: false, status })).toEqual({ output: '', status });
 });
 
 test('an agent can label without commenting', () => {
