@@ -137,6 +137,11 @@ it.each([
   [`${WORKER}name: a/b`, /:2: error: "name" must be at most 63/],
   [`${WORKER}policy:\n  comment: { alow: false }`, /:3: error: .*Did you mean "allow"/],
   [`${WORKER}polcy: { dry_run: true }`, /:2: error: .*Did you mean "policy"/],
+  [
+    `${WORKER}policy:\n  labels:\n    blocked: approved, lgtm`,
+    /:4: error: .*must be a list, such as \[a, b\]/,
+  ],
+  [`${WORKER}policy:\n  labels:\n    blocked: ['deploy/*']`, /:4: warning: .*"\*" literally/],
   [`${WORKER}timout: 1m`, /:2: warning: Unknown key "timout". Did you mean "timeout"/],
   [`${WORKER}token: sk-ant-pasted`, /:2: error: "token" must be BACKEND.NAME(?!.*pasted)/],
   [`${WORKER}docker: { resources: { memory: 512 } }`, /:2: error: .*at least 6M/],

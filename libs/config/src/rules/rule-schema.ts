@@ -1,6 +1,6 @@
 import { DAY } from '@rouse/core';
 import { z } from 'zod';
-import { listOf, mapOf, section } from '../schemas/collections.ts';
+import { listOf, listOfNames, mapOf, section } from '../schemas/collections.ts';
 import { ruleName } from '../schemas/names.ts';
 import { duration, flag, matching, parseFlag, prose, text } from '../schemas/values.ts';
 
@@ -20,7 +20,7 @@ const auto = z.preprocess(
 /** The keys that a worker's rules and Cue's subscriptions share. */
 export const ruleOptionKeys = {
   auto: auto.optional().describe('false holds each task for approval; trusted holds those of strangers.'),
-  trusted_actors: listOf(text).optional().describe('Actors whom "auto: trusted" lets through.'),
+  trusted_actors: listOfNames(text).optional().describe('Actors whom "auto: trusted" lets through.'),
   group: prose.optional().describe('A template that names the group for supersede and debounce.'),
   supersede: flag.optional().describe("Cancel the group's older tasks and their write-back."),
   debounce: duration(0, DAY).optional().describe('Run only the last of a burst, after this much quiet.'),

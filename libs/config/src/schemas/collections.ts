@@ -35,5 +35,14 @@ export function listOf<Item>(item: z.ZodType<Item>, least: 0 | 1 = 0): z.ZodType
   );
 }
 
+/** Written as `a, b`, it would be one name that matches nothing, and a list of blocked labels would block none. */
+export function listOfNames(name: z.ZodType<string>): z.ZodType<string[]> {
+  return z.preprocess((written, context) => {
+    if (typeof written === 'string' && written.includes(','))
+      context.addIssue('must be a list, such as [a, b]');
+    return written;
+  }, listOf(name));
+}
+
 /** For a list whose items are read one by one, so that a fault in one does not hide the others'. */
 export const readSeparately = z.unknown().optional();

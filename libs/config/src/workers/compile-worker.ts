@@ -56,7 +56,11 @@ function budgetOf({ budget = {} }: WrittenWorker, program: Program): Worker['bud
 }
 
 function warnOfSurprises(written: WrittenWorker, env: Worker['env'], entry: Entry): void {
-  const { agent = 'claude', budget, checkout, command, docker } = written;
+  const { agent = 'claude', budget, checkout, command, docker, policy } = written;
+  for (const list of ['allowed', 'blocked'] as const) {
+    if (!policy?.labels?.[list]?.some((label) => label.includes('*'))) continue;
+    entry.at('policy', 'labels', list).warn(`"${list}" takes a "*" literally. Name each label.`);
+  }
   if (agent !== 'claude' && budget?.usd_per_day && !env.ROUSE_INPUT_USD_PER_MTOK) {
     const fix = 'Set ROUSE_INPUT_USD_PER_MTOK and ROUSE_OUTPUT_USD_PER_MTOK under "env".';
     entry.at('budget', 'usd_per_day').warn(`${agent} reports no cost, so this budget counts nothing. ${fix}`);

@@ -1,6 +1,6 @@
 import type { Policy } from '@rouse/core';
 import type { z } from 'zod';
-import { listOf, section } from '../schemas/collections.ts';
+import { listOfNames, section } from '../schemas/collections.ts';
 import { flag, integer, size, text } from '../schemas/values.ts';
 
 export const policySchema = section({
@@ -14,8 +14,8 @@ export const policySchema = section({
     .describe('Comments and chat replies.'),
   labels: section({
     allow: flag.optional().describe('Default: true.'),
-    allowed: listOf(text).optional().describe('Only these labels, in any letter case.'),
-    blocked: listOf(text).optional().describe('Never these labels, even if allowed.'),
+    allowed: listOfNames(text).optional().describe('Only these labels, in any letter case.'),
+    blocked: listOfNames(text).optional().describe('Never these labels, even if allowed.'),
   })
     .optional()
     .describe('Labels added and removed.'),
