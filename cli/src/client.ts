@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { errorSchema } from '@rouse/console/schemas';
 import { MINUTE } from '@rouse/core';
 import { urlOf } from '@rouse/runtime/address';
-import { apiKeyFile } from '@rouse/runtime/api-key';
+import { storedApiKey } from '@rouse/runtime/api-key';
 import { readSettings } from '@rouse/runtime/settings';
 import type { z } from 'zod';
 import { urlFile } from './url-file.ts';
@@ -39,10 +39,10 @@ export function createClient(options: ClientOptions): Client {
   const url = (options.url || env.ROUSE_URL || fromDataFolder || urlOf(address)).replace(/\/+$/, '');
 
   function keyHeader(): Record<string, string> {
-    const key = apiKey ?? readIfThere(apiKeyFile(dataDir));
+    const key = apiKey ?? storedApiKey(dataDir);
     if (key) return { Authorization: `Bearer ${key}` };
     throw new Error(
-      `There is no API key in ${dataDir}. Run this in the folder being served, or give --dir or --api-key.`,
+      `There is no API key to be read in ${dataDir}. Run this in the folder being served, or give --dir or --api-key.`,
     );
   }
 

@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { onTest, TEST_SOURCE } from '../support/api.ts';
+import { apiAt, onTest, TEST_SOURCE } from '../support/api.ts';
 import { startWorkers } from '../support/endpoint-worker.ts';
 import { startRouse } from '../support/rouse.ts';
 
@@ -34,11 +34,18 @@ test('every documented route takes the key, and the probes do not', async () => 
     expect((await fetch(rouse.url + path)).status).toBe(200);
 });
 
-test('with no key given, one is made, kept private, and named in the log but not shown', async () => {
-  const rouse = await startRouse(TEST_SOURCE, { env: { ROUSE_API_KEY: '' } });
+test('with no key given, one is made, kept private, masked, and named in the log but not shown', async () => {
+  const rouse = await startRouse(
+    { 'workers/nosy.yml': { command: ['cat', '.rouse/api-key'] } },
+    { env: { ROUSE_API_KEY: '' } },
+  );
   const file = join(rouse.dir, '.rouse', 'api-key');
   const key = (await readFile(file, 'utf8')).trim();
 
+  const api = apiAt({ console: () => rouse.url, ingress: () => rouse.url }, key);
+  const { event_id } = await (await api.post('/task', { worker: 'nosy', prompt: 'go' })).json();
+
+  expect((await api.taskOf(event_id, 'completed')).result).toEqual({ output: '***' });
   expect(statSync(file).mode & 0o777).toBe(0o600);
   expect(rouse.output()).toContain(file);
   expect(rouse.output()).not.toContain(key);

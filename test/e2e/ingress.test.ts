@@ -139,7 +139,7 @@ describe('outages', () => {
   test('with a longer ROUSE_COMMIT_WAIT_SECONDS, a slow commit is waited for', async () => {
     const rouse = await startRouse(TEST_SOURCE, {
       services: ['ingress'],
-      env: { ROUSE_COMMIT_WAIT_SECONDS: '30' },
+      env: { ROUSE_COMMIT_WAIT_SECONDS: '10' },
     });
     await rouse.sql(`create function dawdle() returns trigger language plpgsql as 'begin perform pg_sleep(3); return new; end';
       create trigger dawdle before insert on events for each row execute function dawdle()`);

@@ -18,7 +18,7 @@ export async function writeFiles(dir: string, files: Files) {
 export function isolatedEnv(home: string) {
   const { PATH, TMPDIR } = process.env;
   // A busy machine must not turn a test's deliveries into 503s.
-  return { PATH, TMPDIR, HOME: home, ROUSE_ADDR: '127.0.0.1:0', ROUSE_COMMIT_WAIT_SECONDS: '30' };
+  return { PATH, TMPDIR, HOME: home, ROUSE_ADDR: '127.0.0.1:0', ROUSE_COMMIT_WAIT_SECONDS: '10' };
 }
 
 /** For the tests that are about outages and overload. */

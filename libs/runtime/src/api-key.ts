@@ -12,7 +12,7 @@ export interface ApiKey {
 
 export const API_KEY_HINT = 'Send the API key as "Authorization: Bearer KEY" or "X-API-Key: KEY".';
 
-export function apiKeyFile(dataDir: string): string {
+function apiKeyFile(dataDir: string): string {
   return join(dataDir, 'api-key');
 }
 
@@ -29,6 +29,15 @@ export function resolveApiKey(given: string | undefined, dataDir: string): ApiKe
       return [bearer, header('x-api-key')].some((sent) => sent && timingSafeEqual(digest(sent), expected));
     },
   };
+}
+
+/** The key in the data folder, if one has been made and this user may read it. */
+export function storedApiKey(dataDir: string): string | undefined {
+  try {
+    return readFileSync(apiKeyFile(dataDir), 'utf8').trim();
+  } catch {
+    return undefined;
+  }
 }
 
 function readOrCreate(file: string): string {

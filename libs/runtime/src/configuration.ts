@@ -20,6 +20,7 @@ import {
 } from '@rouse/core';
 import { createGenericSource, platforms } from '@rouse/providers';
 import { createRuleIndex, type RuleIndex } from '@rouse/rules';
+import { storedApiKey } from './api-key.ts';
 import { importPlugin } from './plugins.ts';
 import type { HostSettings } from './settings.ts';
 
@@ -71,7 +72,7 @@ export async function loadConfiguration(
       workers: new Map(project.workers.map((worker) => [worker.name, worker])),
       rules: createRuleIndex(project.rules),
       providers: await assembleProviders(project, secrets, options),
-      mask: createMask([...secretValues(secrets, platforms), apiKey ?? '']),
+      mask: createMask([...secretValues(secrets, platforms), apiKey ?? storedApiKey(dataDir) ?? '']),
     };
     return { configuration, problems, snapshot };
   } catch (error) {

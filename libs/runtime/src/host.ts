@@ -38,6 +38,8 @@ export async function startHost(
   const cleanups: Cleanup[] = [];
 
   try {
+    // Made before the config loads, so that its mask knows the key.
+    if (services.some(({ name }) => name === 'console')) resolveApiKey(settings.apiKey, settings.dataDir);
     const plugins = options.plugins ?? [];
     const providers = await Promise.all(
       plugins.map((plugin) => providersOf(plugin, { env: settings.env, log })),

@@ -1,4 +1,4 @@
-import { filesInFolder, filesInSnapshot, formatProblem, watchProject } from '@rouse/config';
+import { filesInFolder, filesInSnapshot, formatProblem, type Snapshot, watchProject } from '@rouse/config';
 import { messageOf, type Problem } from '@rouse/core';
 import { type Db, loadLastRevision, saveRevision } from '@rouse/store';
 import { type Configuration, type ConfigurationOptions, loadConfiguration } from './configuration.ts';
@@ -17,13 +17,17 @@ export async function openLiveConfig(db: Db, options: ConfigurationOptions): Pro
   const { log, settings } = options;
   const listeners = new Set<(configuration: Configuration) => void>();
   let problems: Problem[] = [];
+  let lastGood: Snapshot | undefined;
 
   async function loadFolder(): Promise<Configuration | undefined> {
     const loaded = await loadConfiguration(filesInFolder(settings.dir), options);
     problems = loaded.problems;
     for (const problem of problems)
       log[problem.severity === 'error' ? 'error' : 'warn']({}, formatProblem(problem));
-    if (loaded.configuration) await saveRevision(db, loaded.snapshot).catch(warnUnsaved);
+    if (loaded.configuration) {
+      lastGood = loaded.snapshot;
+      await saveRevision(db, loaded.snapshot).catch(warnUnsaved);
+    }
     return loaded.configuration;
   }
 
@@ -31,22 +35,28 @@ export async function openLiveConfig(db: Db, options: ConfigurationOptions): Pro
     log.warn({ error: messageOf(error) }, 'could not store this revision of the config');
   }
 
-  async function loadLastGood(): Promise<Configuration> {
-    const snapshot = await loadLastRevision(db);
-    const loaded = snapshot && (await loadConfiguration(filesInSnapshot(snapshot), options));
-    if (!loaded?.configuration) {
+  /** With today's secrets: a broken worker file must not keep a revoked one in use. */
+  async function loadLastGood(): Promise<Configuration | undefined> {
+    lastGood ??= await loadLastRevision(db);
+    return lastGood && (await loadConfiguration(filesInSnapshot(lastGood), options)).configuration;
+  }
+
+  async function startWithLastGood(): Promise<Configuration> {
+    const configuration = await loadLastGood();
+    if (!configuration) {
       const errors = problems.filter(({ severity }) => severity === 'error').map(formatProblem);
       throw new Error(`The project in ${settings.dir} has errors:\n${errors.join('\n')}`);
     }
     log.warn({}, 'the config has errors; starting with the last good revision');
-    return loaded.configuration;
+    return configuration;
   }
 
   async function reload(): Promise<void> {
     const reloaded = await loadFolder();
-    if (!reloaded) return log.warn({}, 'the config has errors; keeping the last good one');
-    current = reloaded;
-    log.info({ workers: current.workers.size, rules: current.project.rules.length }, 'config reloaded');
+    current = reloaded ?? (await loadLastGood()) ?? current;
+    if (reloaded)
+      log.info({ workers: current.workers.size, rules: current.project.rules.length }, 'config reloaded');
+    else log.warn({}, 'the config has errors; keeping the last good one');
     for (const listener of listeners) listener(current);
   }
 
@@ -56,7 +66,7 @@ export async function openLiveConfig(db: Db, options: ConfigurationOptions): Pro
   });
   let current: Configuration;
   let loading = loadFolder().then(async (loaded) => {
-    current = loaded ?? (await loadLastGood());
+    current = loaded ?? (await startWithLastGood());
   });
   await loading.catch((error) => {
     watcher.close();

@@ -50,7 +50,7 @@ const variables = z.object({
   ROUSE_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   ROUSE_WORKSPACE: z.string().optional(),
   // Senders give up after a few seconds, and most send again after a 503.
-  ROUSE_COMMIT_WAIT_SECONDS: seconds.positive().max(30).default(1.8),
+  ROUSE_COMMIT_WAIT_SECONDS: seconds.positive().max(10).default(1.8),
   ROUSE_SHUTDOWN_DELAY_SECONDS: seconds.default(0),
   ROUSE_DRAIN_SECONDS: seconds.default(20),
 });
