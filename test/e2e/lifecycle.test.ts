@@ -4,7 +4,7 @@ import { HOLD, startWorkers } from '../support/endpoint-worker.ts';
 import { writeFiles } from '../support/project.ts';
 import { SERVICES, startRouse } from '../support/rouse.ts';
 import { sleepUntil } from '../support/sleep-until.ts';
-import { cue } from '../support/subscriptions.ts';
+import { after, cue } from '../support/subscriptions.ts';
 import { tempDir } from '../support/temp-dir.ts';
 
 describe('starting', () => {
@@ -78,6 +78,29 @@ describe('starting', () => {
 
     await sleepUntil(async () => (await rouse.request(`/task/${old.id}`)).status === 404, 'pruning');
     expect((await rouse.events()).map(({ id }) => id)).toEqual([recent.id, active.event_id]);
+  });
+
+  test("pruning spares what today's budget counts, and the beginning of a chain that is kept", async () => {
+    const workers = await startWorkers(({ prompt }) => ({
+      output: '',
+      metadata: { cost_usd: prompt === 'costly' ? 1 : 0 },
+    }));
+    const rouse = await startRouse({ ...workers.files({ a: {}, b: {}, w: {} }), ...cue([after('a', 'b')]) });
+    const run = async (worker: string, prompt: string) =>
+      (await rouse.post('/task', { worker, prompt })).json();
+    await run('a', 'begins a chain');
+    await run('w', 'costly');
+    const free = await run('w', 'free');
+    await rouse.allEnded(4);
+    await rouse.sql(
+      `update events set updated_at = now() + interval '1 hour' where root_event_id is not null`,
+    );
+
+    await rouse.write({ 'rouse.yaml': { settings: { retention_days: 0.000001 } } });
+    await rouse.restart();
+
+    await sleepUntil(async () => (await rouse.request(`/task/${free.id}`)).status === 404, 'pruning');
+    expect(await rouse.events()).toHaveLength(3);
   });
 });
 
@@ -163,6 +186,20 @@ describe('config', () => {
       null,
     ]);
     expect(workers.prompts()).toEqual(['new']);
+  });
+
+  test('a secret is rotated even while a worker file is broken', async () => {
+    const withToken = (token: string) => ({ 'secrets.yml': { sources: { test: { token } } } });
+    const rouse = await startRouse({ ...TEST_SOURCE, ...withToken('the-leaked-token') });
+    const answerTo = async (token: string) =>
+      (await rouse.webhook('test', { body: '{}', headers: { Authorization: `Bearer ${token}` } })).status;
+    await rouse.write({ 'workers/w.yml': 'name: [' });
+    await sleepUntil(() => rouse.output().includes('the config has errors'), 'the edit to be noticed');
+
+    await rouse.write(withToken('the-new-token'));
+
+    await expect.poll(() => answerTo('the-new-token'), { timeout: 30_000 }).toBe(202);
+    expect(await answerTo('the-leaked-token')).toBe(401);
   });
 
   test('with errors and no good revision, serve says what is wrong and stops', async () => {
