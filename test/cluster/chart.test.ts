@@ -189,6 +189,23 @@ describe.runIf(cluster.available)('the chart, on a cluster', () => {
     expect(await podNames()).toEqual(before);
   });
 
+  test('a broken secret fails helm test, though every pod stays ready', async () => {
+    async function setApiUrl(api_url: string, responderSays: string) {
+      const timesSaid = async () =>
+        (await release.kubectl('logs', 'deployment/rouse-responder')).split(responderSays).length;
+      const before = await timesSaid();
+      await release.apply({ secrets: { github: { api_url } } });
+      await release.kubectl('annotate', 'pods', '--all', '--overwrite', `touched=${api_url}`);
+      await sleepUntil(async () => (await timesSaid()) > before, slowly('a reload'));
+    }
+
+    await setApiUrl('no-scheme.test', 'the config has errors');
+    await expect(release.helm('test', 'rouse')).rejects.toThrow('failed');
+    expect(await release.kubectl('logs', 'rouse-test')).toContain('have errors');
+    await release.kubectl('delete', 'pod', 'rouse-test');
+    await setApiUrl(hub.secrets.api_url, 'config reloaded');
+  });
+
   test('Prometheus scrapes the pods, and every dashboard and alert query runs and names metrics that exist', async () => {
     const { ask, query } = await startPrometheus(release);
     const { panels } = JSON.parse(readFileSync(join(CHART, 'files/dashboard.json'), 'utf8'));

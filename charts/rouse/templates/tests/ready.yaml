@@ -25,13 +25,21 @@ spec:
           // A pod that has just started may be slow to answer.
           async function ask(service, path, triesLeft = 30) {
             const headers = { 'X-API-Key': process.env.ROUSE_API_KEY };
-            const response = await fetch(`http://{{ include "rouse.name" . }}-${service}:21212${path}`, { headers });
-            if (response.ok) return response.json();
-            if (response.status !== 503 || triesLeft === 1) throw new Error(`${service}${path}: ${await response.text()}`);
-            await new Promise((resolve) => setTimeout(resolve, 1000));
-            return ask(service, path, triesLeft - 1);
+            try {
+              const response = await fetch(`http://{{ include "rouse.name" . }}-${service}:21212${path}`, { headers });
+              if (!response.ok) throw new Error(`${service}${path}: ${await response.text()}`);
+              return await response.text();
+            } catch (error) {
+              if (triesLeft === 1) throw error;
+              await new Promise((resolve) => setTimeout(resolve, 1000));
+              return ask(service, path, triesLeft - 1);
+            }
           }
-          for (const service of {{ include "rouse.services" . | fromYaml | keys | sortAlpha | toJson }}) await ask(service, '/ready');
-          const { problems } = await ask('console', '/overview');
-          console.log('Every service is ready. Problems in the config:', problems);
-          if (problems.some(({ severity }) => severity === 'error')) process.exit(1);
+          console.log('Problems in the config:', JSON.parse(await ask('console', '/overview')).problems);
+          for (const service of {{ include "rouse.services" . | fromYaml | keys | sortAlpha | toJson }}) {
+            await ask(service, '/ready');
+            // Each service has secrets of its own, so the console cannot speak for it.
+            if (/^rouse_config_valid 1$/m.test(await ask(service, '/metrics'))) continue;
+            throw new Error(`The config or the secrets of ${service} have errors. Its log names them.`);
+          }
+          console.log('Every service is ready.');
