@@ -26,6 +26,19 @@ export async function watchFiles(name: string, watched: Watched, context: Routin
     bursts.set(path, { first, last: type, quietAt: clock.now() + DEBOUNCE_MS });
   }
 
+  // While Postgres is away events queue here. Made later, they would differ from another leader's.
+  let committing = Promise.resolve();
+  function commitInTurn(events: EventDraft[]): void {
+    committing = committing
+      .then(() => persist(() => context.commit({ events }), signal))
+      .catch((error) =>
+        log.error(
+          { trigger: name, files: events.length, error: messageOf(error) },
+          'could not store file changes',
+        ),
+      );
+  }
+
   async function fireQuiet(until: number): Promise<void> {
     const quiet = [...bursts].filter(([, { quietAt }]) => quietAt <= until);
     for (const [path] of quiet) bursts.delete(path);
@@ -34,7 +47,7 @@ export async function watchFiles(name: string, watched: Watched, context: Routin
         .splice(0, EVENTS_AT_ONCE)
         .map(([path, burst]) => eventFor(name, watched, path, burst));
       const events = (await Promise.all(drafts)).filter((event) => event !== undefined);
-      if (events.length > 0) await persist(() => context.commit({ events }), signal);
+      if (events.length > 0) commitInTurn(events);
     }
   }
 
@@ -51,6 +64,7 @@ export async function watchFiles(name: string, watched: Watched, context: Routin
     await watcher.close();
     // The next leader will not know of these.
     await fireQuiet(Number.POSITIVE_INFINITY);
+    await committing;
   }
 }
 
