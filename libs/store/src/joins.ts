@@ -1,4 +1,4 @@
-import { and, eq, gt, isNotNull, isNull, lte, min, ne, notExists, sql } from 'drizzle-orm';
+import { and, eq, gt, inArray, isNotNull, isNull, lte, min, ne, notExists, sql } from 'drizzle-orm';
 import type { Db } from './database.ts';
 import { indexKey } from './keys.ts';
 import { events, joinArrivals, tasks } from './schema/index.ts';
@@ -71,8 +71,11 @@ export async function hasFiredWithTask(
     .orderBy(events.id)
     .limit(1);
   if (!earlier || (await db.$count(joinArrivals, of(join))) > 0) return false;
+  const tasksOfPass = db.select({ id: tasks.id }).from(tasks).where(eq(tasks.eventId, join.pass));
+  const ofPass =
+    join.pass === rootEventId ? inChain : and(inChain, inArray(events.parentTaskId, tasksOfPass));
   return (
-    (await db.$count(events, and(inChain, eq(events.onlyRule, join.rule), gt(events.id, earlier.id)))) > 0
+    (await db.$count(events, and(ofPass, eq(events.onlyRule, join.rule), gt(events.id, earlier.id)))) > 0
   );
 }
 
