@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
@@ -38,7 +39,7 @@ describe.runIf(cluster.available)('a dispatcher that takes over a Job', () => {
         'rouse.yaml': { plugins: ['./forge.mjs'] },
         'forge.mjs': forge({ url: `${git.url}/acme/app.git`, revision, credential }),
         'workers/w.yml': {
-          command: ['sh', '-c', 'echo started >&2; sleep 15; cat file.txt'],
+          command: ['sh', '-c', 'echo started >&2; until [ -e /tmp/go ]; do sleep 1; done; cat file.txt'],
           docker: { image: cluster.images.busybox },
           checkout: true,
           attempts: 1,
@@ -54,6 +55,12 @@ describe.runIf(cluster.available)('a dispatcher that takes over a Job', () => {
     await rouse.write({ outage: '' });
     await rouse.restart();
     await rouse.eventWhen(id, ({ tasks }) => tasks[0].reason?.includes('The forge is down'));
+    const [pod] = await space.podsOf(taskId);
+    execFileSync(
+      'kubectl',
+      ['exec', '--namespace', space.namespace, pod?.metadata?.name ?? '', '--', 'touch', '/tmp/go'],
+      { stdio: 'pipe' },
+    );
     rmSync(join(rouse.dir, 'outage'));
 
     await eventually(async () => (await rouse.task(taskId)).state !== 'dispatched');

@@ -35,13 +35,15 @@ test.each([
   ['stop', 'stopped'],
   ['kill', 'died'],
 ] as const)('the first output stands if its dispatcher meets a %s in the second run', async (how, said) => {
-  const { workers, rouse, ended } = await start(DONE, HOLD);
+  const { workers, rouse, ended } = await start({ ...DONE, labels: ['malformed'] }, HOLD);
   await workers.call(2);
 
   await rouse.processes[0][how]();
   await rouse.spawn('serve');
 
-  expect(await ended()).toMatchObject(firstStands(said));
+  const task = await ended();
+  expect(task).toMatchObject(firstStands(said));
+  expect(task.error).toContain('labels');
   expect(workers.calls).toHaveLength(2);
 });
 

@@ -25,6 +25,24 @@ describe('pending_status', () => {
     expect(repo.statuses.map(({ state }) => state)).toEqual(['pending', final]);
   });
 
+  test("of an earlier event does not replace a later one's verdict on the same commit", async () => {
+    const { repo, workers, rouse, send } = await startPullReviewer(
+      { pending_status: true, max_concurrent: 2 },
+      () => HOLD,
+    );
+    const earlier = await send();
+    await sleepUntil(() => repo.statuses.length === 1, 'the pending status');
+    const slow = await workers.call(1);
+    const later = await send();
+    (await workers.call(2)).finish();
+    await rouse.ended(later);
+
+    await rouse.post(`/task/${slow.id}/cancel`);
+
+    await rouse.ended(earlier);
+    expect(repo.statuses.map(({ state }) => state)).toEqual(['pending', 'pending', 'success']);
+  });
+
   test('that was blocked is not sent after the final one', async () => {
     const { hub, repo, rouse, send } = await startPullReviewer({ pending_status: true }, () => ({
       output: 'fine',

@@ -3,6 +3,7 @@ import { type Call, HOLD } from '../support/endpoint-worker.ts';
 import { FULL_RESULT, onPull, textOf } from '../support/github-project.ts';
 import { startPullReviewer } from '../support/pull-reviewer.ts';
 import { sleepUntil } from '../support/sleep-until.ts';
+import { after, cue } from '../support/subscriptions.ts';
 
 const FOREVER = { times: Number.POSITIVE_INFINITY };
 
@@ -252,4 +253,26 @@ test('a chained task writes back to the event that began its chain', async () =>
 
   await rouse.allEnded(2);
   expect(pull.comments.map(textOf)).toEqual(['From the chain.']);
+});
+
+test("a chain's sticky comment goes by the age of the event that began it", async () => {
+  const { pull, workers, rouse, send } = await startPullReviewer(
+    { max_concurrent: 2 },
+    ({ worker, prompt }) => (worker === 'w' ? HOLD : { comment: { body: prompt } }),
+  );
+  await rouse.write({
+    ...workers.files({ next: { policy: { comment: { sticky: true } } } }),
+    ...cue([after('w', 'next')]),
+  });
+  await rouse.restart();
+  await send();
+  const earlier = await workers.call(1);
+  await send();
+  (await workers.call(2)).finish({ output: 'Later.' });
+  await sleepUntil(() => pull.comments.length === 1, 'the comment');
+
+  earlier.finish({ output: 'Earlier.' });
+
+  await rouse.allEnded(4);
+  expect(pull.comments.map(textOf)).toEqual(['Later.']);
 });

@@ -87,8 +87,8 @@ export interface ActionContext {
   inDoubt: boolean;
   /** Set for a sticky comment: edit the comment that carries this key, if there is one. */
   stickyKey?: string;
-  /** That comment already shows the result of a later event, which this one must not replace. */
-  stickyIsOutdated?: boolean;
+  /** If that comment carries one of these markers, it shows a later event's result: leave it alone. */
+  laterMarkers?: string[];
   /** For text that is split into several posts: how many of them earlier attempts have sent. */
   partsSent: number;
   /** Call right before each request that posts. Records progress; throws if another replica has taken over. */

@@ -64,8 +64,8 @@ describe('GitLab', () => {
   });
 
   test('leaves alone a sticky note that shows a later result', async () => {
-    await perform({ kind: 'comment', body: 'Later.' }, issueHook(), { stickyKey: 'review' });
-    const outdated = { stickyKey: 'review', marker: 'action-2', stickyIsOutdated: true };
+    await perform({ kind: 'comment', body: 'Later.' }, issueHook(), { stickyKey: 'review', marker: 'later' });
+    const outdated = { stickyKey: 'review', marker: 'action-2', laterMarkers: ['later'] };
     await expect(perform(comment, issueHook(), outdated)).rejects.toThrow('later event');
     expect(server.state.notes).toMatchObject([{ body: expect.stringMatching(/^Later/) }]);
   });

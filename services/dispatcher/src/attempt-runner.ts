@@ -51,10 +51,13 @@ export function createAttemptRunner(
 
   return async (task, custody) => {
     const { runner, ...report } = await attempt(task, custody);
-    if (!(await record(task, custody, report))) return;
-    // The slot is free already; what this fails to remove is collected later.
-    runner?.release?.({ taskId: task.id, attempt: task.attempts }).catch((error) => {
-      log.warn({ task: task.id, error: messageOf(error) }, 'could not remove what a run left');
-    });
+    // What this fails to remove is collected later.
+    const release = () =>
+      runner?.release?.({ taskId: task.id, attempt: task.attempts }).catch((error) => {
+        log.warn({ task: task.id, error: messageOf(error) }, 'could not remove what a run left');
+      });
+    // Its runner may never have been told, and the run must not go on once its slot is free.
+    if (custody.adopted && custody.interruption === 'cancelled') await release();
+    if (await record(task, custody, report)) void release();
   };
 }

@@ -1,4 +1,4 @@
-import { HOUR, type Result, SECOND, type Worker } from '@rouse/core';
+import { HOUR, SECOND, type Worker } from '@rouse/core';
 import type { ServiceContext } from '@rouse/runtime';
 import { type LoadedTask, noteWaiting, saveFirstResult } from '@rouse/store';
 import type { Custody } from './custody.ts';
@@ -7,8 +7,6 @@ import { mergeResults, parseResult } from './parse-result.ts';
 import { type PreparedRun, prepareRun } from './prepare-run.ts';
 import type { Runner } from './runners/runner.ts';
 import { openTaskLog } from './task-log.ts';
-
-type Step = (step: 1 | 2, prompt: string) => Promise<Report>;
 
 const DISPATCHER_DIED: Report = { outcome: { kind: 'lost', reason: 'Its dispatcher died while it ran.' } };
 const STOPPED: Report = { outcome: { kind: 'stopped' } };
@@ -24,19 +22,21 @@ export async function executeTask(
   task: LoadedTask,
   custody: Custody,
 ): Promise<Report> {
-  // An adopted task that has a result is past its first run.
-  const saved = task.result && successWith(task.result);
-  if (custody.adopted && !custody.adoptable)
-    return saved ? afterBothRuns(saved, DISPATCHER_DIED, task.worker) : DISPATCHER_DIED;
-
-  const prepared = await prepare(context, task, custody);
-  if (!prepared) return STOPPED;
-  const runStep: Step = (step, prompt) => run(context, runner, custody, { ...prepared, step, prompt });
+  let prepared: PreparedRun | undefined;
+  async function runStep(step: 1 | 2, prompt: string): Promise<Report> {
+    if (custody.adopted && !custody.adoptable) return DISPATCHER_DIED;
+    try {
+      prepared ??= await prepare(context, task, custody);
+    } catch (error) {
+      return { outcome: outcomeOfError(error) };
+    }
+    return prepared ? run(context, runner, custody, { ...prepared, step, prompt }) : STOPPED;
+  }
   if (task.outputPrompt === null) return runStep(1, task.prompt);
 
-  const first = saved ?? (await runStep(1, task.prompt));
+  const first = savedFirstRun(task) ?? (await runStep(1, task.prompt));
   if (!first.result || failureOf(first, task.worker) !== undefined) return first;
-  await saveFirstResult(context.db, custody.lease, first.result).catch(() => {});
+  await saveFirstResult(context.db, custody.lease, first.result, first.problems?.join(' ')).catch(() => {});
 
   const prompt = `${task.outputPrompt}\n\n---\n\nOutput of the first run:\n\n${first.result.output ?? ''}`;
   const second = await runWhenFree(() => runStep(2, prompt), task.worker, custody);
@@ -44,8 +44,14 @@ export async function executeTask(
   return afterBothRuns(first, second, task.worker);
 }
 
-function successWith(result: Result): Report {
-  return { outcome: { kind: 'exited', exitCode: 0, stdout: '' }, result };
+/** An adopted task that has a result is past its first run. */
+function savedFirstRun({ result, resultProblems }: LoadedTask): Report | undefined {
+  if (!result) return undefined;
+  return {
+    outcome: { kind: 'exited', exitCode: 0, stdout: '' },
+    result,
+    problems: resultProblems ? [resultProblems] : [],
+  };
 }
 
 /** An adopted run is going on already, so a platform's passing trouble must neither end it nor put it back. */

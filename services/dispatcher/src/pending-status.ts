@@ -9,6 +9,7 @@ import {
   type PlannedAction,
   planActions,
 } from '@rouse/store';
+import { stickyKeyOf } from './sticky-key.ts';
 
 /**
  * Plans the `pending` status together with a final one, which waits for the task's end and is then replaced.
@@ -21,7 +22,13 @@ export async function announcePending(
 ): Promise<void> {
   function status(state: StatusState, description: string): PlannedAction {
     const action = { kind: 'status', state, description, context: task.worker.statusContext } as const;
-    return { taskId: task.id, platform: task.destination.platform, action, closing: state !== 'pending' };
+    return {
+      taskId: task.id,
+      platform: task.destination.platform,
+      action,
+      closing: state !== 'pending',
+      stickyKey: stickyKeyOf(action, task),
+    };
   }
 
   await inTransaction(db, async (tx) => {

@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto';
 import type { Action, CommentTarget, Result } from '@rouse/core';
 import type { AttemptEnd, LoadedTask, PlannedAction } from '@rouse/store';
+import { stickyKeyOf } from './sticky-key.ts';
 
 interface Circumstances {
   /** Whether the destination is a chat, where plain output is the reply. */
@@ -35,10 +35,7 @@ export function planWriteBack(
       platform: destination.platform,
       action,
       closing: action.kind === 'status' && circumstances.owesFinalStatus,
-      stickyKey:
-        action.kind === 'comment' && worker.policy.comment.sticky
-          ? stickyKey(task, action.target)
-          : undefined,
+      stickyKey: stickyKeyOf(action, task),
     }));
 }
 
@@ -59,11 +56,4 @@ function finalStatus({ state, error }: AttemptEnd, { status }: Result): Result['
   // The part that was left out may have been a failing status.
   if (error) return { state: 'error', description: 'The task finished, but part of its result is missing.' };
   return { state: 'success', description: 'Finished.' };
-}
-
-/** The same for every comment that one worker makes on one pull request or issue. */
-function stickyKey({ workerName, destination }: LoadedTask, target: CommentTarget | undefined): string {
-  const number = String(target?.number ?? destination.attrs.number);
-  const place = JSON.stringify([destination.platform, destination.subject, number, workerName]);
-  return createHash('sha256').update(place).digest('hex').slice(0, 32);
 }

@@ -16,8 +16,8 @@ import {
   type ActionOutcome,
   type ClaimedAction,
   expectEchoes,
-  isStickyOutdated,
   type LoadedTask,
+  laterActions,
   renewClaim,
   SENDING_LEASE_MS,
 } from '@rouse/store';
@@ -43,6 +43,11 @@ export function createActionPerformer(
     claimed: ClaimedAction,
     progress: { partsSent: number },
   ): Promise<Receipt> {
+    const stickyKey = claimed.stickyKey ?? undefined;
+    const later = stickyKey ? await laterActions(db, stickyKey, task.origin.id) : [];
+    if (action.kind === 'status' && later.some(({ state }) => state === 'done'))
+      throw new ImpossibleError('the commit already has this status from a later event');
+
     const over = new AbortController();
     const abort = () => over.abort();
 
@@ -56,13 +61,11 @@ export function createActionPerformer(
       if (performance.now() - askedAt > SENDING_LEASE_MS / 2) await checkpoint(partsSent);
     }
 
-    const { stickyKey } = claimed;
     const context: ActionContext = {
       destination: task.destination,
       marker: claimed.id,
       inDoubt: claimed.attempts > 1,
-      stickyKey: stickyKey ?? undefined,
-      stickyIsOutdated: stickyKey !== null && (await isStickyOutdated(db, stickyKey, task.eventId)),
+      ...(action.kind === 'comment' && { stickyKey, laterMarkers: later.map(({ id }) => id) }),
       partsSent: claimed.partsSent,
       checkpoint,
       signal: over.signal,

@@ -43,10 +43,10 @@ export async function postComment(
   const thread = threadOf(context.destination, target);
   const { posted, sticky } = await findEarlier(writer, thread, context);
   if (posted) return { url: posted.html_url };
-  if (sticky) refuseIfOutdated(context);
 
   const json = { body: commentText(body, context, MAX_COMMENT_LENGTH) };
   if (sticky) {
+    refuseIfOutdated(sticky.body ?? '', context);
     await context.checkpoint(0);
     const edited = await api.call(`${thread.editPath}/${sticky.id}`, {
       method: 'PATCH',

@@ -42,7 +42,7 @@ export async function postNote(
       stickyKey !== undefined && hasStickyKey(found.body, stickyKey) && Boolean(found.internal) === internal,
   );
 
-  if (sticky) refuseIfOutdated(context);
+  if (sticky) refuseIfOutdated(sticky.body, context);
 
   await context.checkpoint(0);
   const request = sticky

@@ -1,6 +1,6 @@
 import { type ActionContext, cleanText, headOf, ImpossibleError } from '@rouse/core';
 import { closingFence, codeFence } from './code-fence.ts';
-import { defuseMarkers, type Markers, markerLine } from './markers.ts';
+import { defuseMarkers, hasMarker, type Markers, markerLine } from './markers.ts';
 
 const CUT_NOTICE = '\n\n*(Cut here: the rest is over the length limit.)*';
 
@@ -32,8 +32,8 @@ function fitMarkdown(markdown: string, limit: number): string {
   return kept + closingFence(kept) + CUT_NOTICE;
 }
 
-/** Call before editing a sticky comment. */
-export function refuseIfOutdated({ stickyIsOutdated }: ActionContext): void {
-  if (stickyIsOutdated)
+/** Call with a sticky comment's text before editing it. */
+export function refuseIfOutdated(shown: string, { laterMarkers = [] }: ActionContext): void {
+  if (laterMarkers.some((marker) => hasMarker(shown, marker)))
     throw new ImpossibleError('the sticky comment already shows the result of a later event');
 }

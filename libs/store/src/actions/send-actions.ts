@@ -1,9 +1,9 @@
 import { ACTIVE_TASK_STATES, type Action, type ActionState, SECOND } from '@rouse/core';
-import { and, eq, gt, inArray, lt, lte, not, notExists, or, type SQL, sql } from 'drizzle-orm';
+import { and, eq, gt, inArray, isNull, lt, lte, not, notExists, or, type SQL, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/pg-core';
 import { type Database, type Db, inTransaction, isUniqueViolation } from '../database.ts';
 import { settleEvents } from '../events/settle-events.ts';
-import { actions, tasks } from '../schema/index.ts';
+import { actions, events, tasks } from '../schema/index.ts';
 import { fromNow, isAnyOf, now } from '../sql.ts';
 
 /** A responder that has not checked in for this long is presumed dead. */
@@ -66,7 +66,7 @@ export async function dueWriteBacks(
     .where(lte(due.place, perPlatform));
 }
 
-/** Takes the task's next action, if it is due and nobody else is sending the same sticky comment. */
+/** Takes the task's next action, if it is due and nobody else is sending under its sticky key. */
 export async function claimNextAction(db: Db, taskId: string): Promise<ClaimedAction | undefined> {
   try {
     const [claimed] = await db
@@ -99,15 +99,22 @@ export async function renewClaim(db: Db, claimed: ClaimedAction, partsSent?: num
   return rowCount === 1;
 }
 
-/** Whether the task of a later event has already sent this sticky comment. */
-export async function isStickyOutdated(db: Db, stickyKey: string, eventId: string): Promise<boolean> {
-  const newer = await db
-    .select({ id: actions.id })
+/** The actions under this key that answer a later event. A chain is as old as the event that began it. */
+export function laterActions(
+  db: Db,
+  stickyKey: string,
+  originId: string,
+): Promise<Pick<ClaimedAction, 'id' | 'state'>[]> {
+  const isLater = and(
+    gt(tasks.eventId, originId),
+    or(isNull(events.rootEventId), gt(events.rootEventId, originId)),
+  );
+  return db
+    .select({ id: actions.id, state: actions.state })
     .from(tasks)
     .innerJoin(actions, eq(actions.taskId, tasks.id))
-    .where(and(gt(tasks.eventId, eventId), eq(actions.stickyKey, stickyKey), eq(actions.state, 'done')))
-    .limit(1);
-  return newer.length > 0;
+    .innerJoin(events, eq(events.id, tasks.eventId))
+    .where(and(isLater, eq(actions.stickyKey, stickyKey)));
 }
 
 export interface ActionOutcome {

@@ -19,6 +19,7 @@ export const actions = pgTable(
     action: jsonb().$type<Action>().notNull(),
     /** The final status after a `pending` one. It waits for its task's end, and nothing cancels it. */
     closing: boolean().notNull().default(false),
+    /** Shared by actions that replace each other: a sticky comment's versions, or the statuses of one commit and context. */
     stickyKey: text(),
     state: text().$type<ActionState>().notNull().default('pending'),
     reason: text(),

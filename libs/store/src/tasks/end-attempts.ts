@@ -62,10 +62,15 @@ export async function endAttempts(tx: Db, ends: AttemptEnd[]): Promise<void> {
 }
 
 /** Keeps the first run's result, so that whoever adopts the task goes on with its `output_prompt`. */
-export async function saveFirstResult(db: Db, lease: Lease, result: Result): Promise<void> {
+export async function saveFirstResult(
+  db: Db,
+  lease: Lease,
+  result: Result,
+  problems?: string,
+): Promise<void> {
   await db
     .update(attempts)
-    .set({ result })
+    .set({ result, reason: problems || null })
     .from(tasks)
     .where(and(heldBy([lease]), eq(attempts.taskId, tasks.id), eq(attempts.number, tasks.attempts)));
 }

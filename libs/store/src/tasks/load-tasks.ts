@@ -10,8 +10,9 @@ export type LoadedTask = typeof tasks.$inferSelect & {
   prompt: string;
   outputPrompt: string | null;
   worker: Worker;
-  /** This attempt's result so far. */
+  /** This attempt's result so far, and what was left out of it. */
   result: Result | null;
+  resultProblems: string | null;
   event: StoredEvent;
   /** The event that began its chain; outside a chain, its own. */
   origin: StoredEvent;
@@ -20,7 +21,7 @@ export type LoadedTask = typeof tasks.$inferSelect & {
 
 export async function loadTasks(db: Db, ids: string[]): Promise<LoadedTask[]> {
   const rows = await db
-    .select({ task: tasks, inputs: taskInputs, result: attempts.result })
+    .select({ task: tasks, inputs: taskInputs, result: attempts.result, resultProblems: attempts.reason })
     .from(tasks)
     .innerJoin(taskInputs, eq(taskInputs.taskId, tasks.id))
     .leftJoin(attempts, and(eq(attempts.taskId, tasks.id), eq(attempts.number, tasks.attempts)))
@@ -34,12 +35,12 @@ export async function loadTasks(db: Db, ids: string[]): Promise<LoadedTask[]> {
   const roots = rootIds.length > 0 ? await loadEvents(db, rootIds) : [];
   const eventsById = new Map([...ownEvents, ...roots].map((event) => [event.id, event]));
 
-  return rows.flatMap(({ task, inputs: { prompt, outputPrompt, worker, respondTo }, result }) => {
+  return rows.flatMap(({ task, inputs: { prompt, outputPrompt, worker, respondTo }, ...attempt }) => {
     const event = eventsById.get(task.eventId);
     if (!event) return [];
     const origin = eventsById.get(event.rootEventId ?? event.id) ?? event;
     const { platform, type, subject, attrs } = origin;
     const destination = respondTo ?? { platform, type, subject, attrs };
-    return { ...task, prompt, outputPrompt, worker, result, event, origin, destination };
+    return { ...task, prompt, outputPrompt, worker, ...attempt, event, origin, destination };
   });
 }

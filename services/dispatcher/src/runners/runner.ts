@@ -55,7 +55,7 @@ export interface Runner {
   outlivesDispatcher: boolean;
   /** Enforces `worker.timeoutMs`. Every foreseen failure is an outcome; a rejection counts as `lost`. */
   run(run: Run): Promise<Outcome>;
-  /** Removes what every step of an attempt left. Called once its outcome is committed, never before. */
+  /** Removes what every step of an attempt left. Called once its outcome is committed, or it is cancelled. */
   release?(id: RunId): Promise<void>;
   /** Removes leftovers of attempts that `stillRunning` does not return. Called now and then. */
   collect?(stillRunning: StillRunning): Promise<void>;
