@@ -1,4 +1,5 @@
 import type { ZodError } from 'zod';
+import { SECOND } from './duration.ts';
 
 // Errors are typed by what the caller should do. Any other error counts as passing: try again with backoff.
 
@@ -19,6 +20,11 @@ export class WaitError extends Error {
   constructor(message: string, until: Date) {
     super(message);
     this.until = until;
+  }
+
+  /** At least a second, so that a time in the past makes no hot loop. */
+  delayMs(): number {
+    return Math.max(this.until.getTime() - Date.now(), SECOND);
   }
 }
 

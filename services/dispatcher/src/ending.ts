@@ -27,8 +27,7 @@ const REASON_LENGTH = 2000;
 
 export function outcomeOfError(error: unknown): Extract<Outcome, { reason: string }> {
   const reason = messageOf(error);
-  if (error instanceof WaitError)
-    return { kind: 'wait', reason, retryAfterMs: Math.max(error.until.getTime() - Date.now(), SECOND) };
+  if (error instanceof WaitError) return { kind: 'wait', reason, retryAfterMs: error.delayMs() };
   const isLasting = error instanceof LastingError || error instanceof ImpossibleError;
   return { kind: isLasting ? 'failed' : 'lost', reason };
 }

@@ -124,7 +124,7 @@ function awaitsItsRule({ onlyRule, replayOf, createdAt }: StoredEvent, { project
 
 /** Undefined where there is no point in trying again. The pause grows with the event's age. */
 function retryDelay(error: unknown, event: StoredEvent): number | undefined {
-  if (error instanceof WaitError) return Math.max(error.until.getTime() - Date.now(), SECOND);
+  if (error instanceof WaitError) return error.delayMs();
   const ageMs = Date.now() - event.createdAt.getTime();
   if (error instanceof LastingError || ageMs > PATIENCE_MS) return undefined;
   return Math.min(SECOND + ageMs / 4, MINUTE);

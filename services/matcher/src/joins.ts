@@ -49,15 +49,11 @@ export async function arrive(
   const { parentTaskId: taskId, rootEventId, depth } = event;
   if (!taskId || !rootEventId) return { said: 'Only the end of a task can arrive at a join.', eventIds: [] };
   const join = { rule: fanIn.rule, pass: await passOf(tx, fanIn, taskId, rootEventId) };
-  if (join.pass !== LATEST && (await isDelivered(tx, CUE_SOURCE, timeoutId(join)))) {
-    return { said: 'It arrived after its join had timed out.', eventIds: [] };
-  }
-
-  if (
-    join.pass !== LATEST &&
-    (await hasFiredWithTask(tx, join, { eventId: event.id, taskId, rootEventId }))
-  ) {
-    return { said: 'Its join has already fired, on an earlier end of this task.', eventIds: [] };
+  if (join.pass !== LATEST) {
+    if (await isDelivered(tx, CUE_SOURCE, timeoutId(join)))
+      return { said: 'It arrived after its join had timed out.', eventIds: [] };
+    if (await hasFiredWithTask(tx, join, { eventId: event.id, taskId, rootEventId }))
+      return { said: 'Its join has already fired, on an earlier end of this task.', eventIds: [] };
   }
 
   const completion = completionSchema.parse(event.attrs);

@@ -125,7 +125,6 @@ function outcomeOf(error: unknown, attempts: number): ActionOutcome {
   if (error instanceof ImpossibleError) return { state: 'skipped', reason };
   if (error instanceof LastingError) return { state: 'blocked', reason };
   const backoffMs = Math.min(SECOND * 1.5 ** (attempts - 1), LONGEST_BACKOFF_MS);
-  const retryInMs =
-    error instanceof WaitError ? Math.max(error.until.getTime() - Date.now(), SECOND) : backoffMs;
+  const retryInMs = error instanceof WaitError ? error.delayMs() : backoffMs;
   return { state: 'pending', reason, retryInMs };
 }

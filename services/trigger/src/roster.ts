@@ -105,6 +105,6 @@ export function createRoster(context: ServiceContext, clock: Clock): Roster {
 }
 
 function nextBackoff(error: unknown, lastMs: number, ranForMs: number): number {
-  if (error instanceof WaitError) return Math.max(error.until.getTime() - Date.now(), SECOND);
+  if (error instanceof WaitError) return error.delayMs();
   return ranForMs > LONGEST_BACKOFF_MS ? SECOND : Math.min(lastMs * 2, LONGEST_BACKOFF_MS);
 }
