@@ -1,4 +1,4 @@
-import type { AnyAction, Destination, JsonObject } from '@rouse/core';
+import type { ActionState, AnyAction, ChangeSummary, Destination, JsonObject } from '@rouse/core';
 import type { z } from 'zod';
 
 /** The policy of every kind can turn it off. */
@@ -19,6 +19,8 @@ export interface ActionDefinition<
   kinds: readonly Action['kind'][];
   /** Completes "This platform has no …". */
   noun: string;
+  /** Where its actions go. Default: `reply`. */
+  place?: Place;
   /** What a worker may return under `field`. */
   result: z.ZodType<Value>;
   /** Its section of `policy` in a worker's file. */
@@ -29,6 +31,12 @@ export interface ActionDefinition<
   plan(value: Value | undefined, context: PlanContext): Action[];
   /** Asked only if `policy.allow` is true. Without it, the action is allowed as it is. */
   applyPolicy?(action: Action, policy: Policy, context: PolicyContext): PolicyDecision<Action>;
+  /** Puts each text of the action that a platform will interpret through `change`. */
+  mapText?(action: Action, change: (text: string, format: TextFormat) => string): Action;
+  /** Whether its text is sanitised where `policy.sanitize` is unset. */
+  sanitizedByDefault?: boolean;
+  /** A line for the task's comment, which says how the action ended. */
+  noteOn?(action: Action, outcome: NotedOutcome): Note | undefined;
   /** What an agent may answer, and is told, where the policy allows this kind. */
   agentFields(policy: Policy): AgentField[];
   preview(action: Action): Preview;
@@ -41,12 +49,35 @@ export interface ActionDefinition<
   outdatedReason?: string;
 }
 
+/**
+ * `reply` is the rule's `respond_to`, and `repository` is the rule's `repository`. Where the rule has no such key,
+ * each is the same as `event`: the event that began the chain.
+ */
+export type Place = 'reply' | 'repository' | 'event';
+
+/** A `title` is one line. A `commit` message is not Markdown, so even its code can close an issue. */
+export type TextFormat = 'markdown' | 'title' | 'commit';
+
+export interface NotedOutcome {
+  state: ActionState;
+  reason?: string | null;
+  url?: string | null;
+}
+
+export interface Note {
+  markdown: string;
+  /** It is posted even if the task has no comment. */
+  standsAlone?: boolean;
+}
+
 export interface PlanContext {
   destination: Destination;
   workerName: string;
   statusContext: string;
   /** The result's plain output, where that is the reply if there is no comment. */
   replyOutput?: string;
+  /** Set if the task had a checkout. */
+  change?: ChangeSummary;
 }
 
 interface PolicyContext {
@@ -59,6 +90,8 @@ interface PolicyContext {
 export interface PolicyDecision<Action = AnyAction> {
   action?: Action;
   reason?: string;
+  /** There is nothing to do, so it is skipped rather than denied. */
+  isSkipped?: boolean;
 }
 
 /** One property of the JSON object that an agent answers with. */

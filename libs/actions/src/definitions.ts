@@ -1,12 +1,15 @@
 import type { AnyAction, Handler } from '@rouse/core';
-import type { ActionDefinition, Preview } from './definition.ts';
+import type { ActionDefinition, Place, Preview } from './definition.ts';
 import { comment } from './kinds/comment.ts';
 import { commit } from './kinds/commit.ts';
+import { issue } from './kinds/issue.ts';
 import { labels } from './kinds/labels.ts';
+import { pullRequest } from './kinds/pull-request.ts';
+import { review } from './kinds/review.ts';
 import { status } from './kinds/status.ts';
 
 /** A new kind is a file in kinds/, and an entry here. A task's actions are performed in this order. */
-const DEFINED = [comment, status, labels, commit] as const;
+const DEFINED = [review, issue, pullRequest, comment, status, labels, commit] as const;
 
 export type Definition = (typeof DEFINED)[number];
 
@@ -33,4 +36,8 @@ export function definitionOf(kind: string): ActionDefinition {
 /** Empty for a kind that only a later release knows, as during an upgrade. */
 export function previewOf(action: AnyAction): Preview {
   return DEFINITIONS.find(({ kinds }) => kinds.includes(action.kind))?.preview(action) ?? {};
+}
+
+export function placeOf(kind: string): Place {
+  return definitionOf(kind).place ?? 'reply';
 }

@@ -1,8 +1,11 @@
 export * from './agent-fields.ts';
+export type { Place, TextFormat } from './definition.ts';
 export * from './definitions.ts';
 export { objectOf, TEXT } from './json-schema.ts';
 export type { CommentTarget } from './kinds/comment.ts';
 export { labels } from './kinds/labels.ts';
+export * from './kinds/pull-request.ts';
+export * from './kinds/review.ts';
 export * from './mask-action.ts';
 export * from './plan.ts';
 export * from './policy.ts';

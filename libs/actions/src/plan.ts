@@ -1,10 +1,11 @@
-import type { AnyAction, AnyPolicy } from '@rouse/core';
-import type { PlanContext } from './definition.ts';
+import type { AnyAction, AnyPolicy, Destination } from '@rouse/core';
+import type { Place, PlanContext } from './definition.ts';
 import { DEFINITIONS } from './definitions.ts';
 import { sectionOf } from './policy.ts';
 
 interface Planned {
   action: AnyAction;
+  destination: Destination;
   /** What it overwrites at its destination, if anything. */
   replaces?: string[];
 }
@@ -13,12 +14,15 @@ interface Planned {
 export function actionsFor(
   result: Record<string, unknown>,
   policy: AnyPolicy,
-  context: PlanContext,
+  { places, ...task }: Omit<PlanContext, 'destination'> & { places: Record<Place, Destination> },
 ): Planned[] {
-  return DEFINITIONS.flatMap((definition) =>
-    definition.plan(result[definition.field], context).map((action) => ({
+  return DEFINITIONS.flatMap((definition) => {
+    const destination = places[definition.place ?? 'reply'];
+    const context = { ...task, destination };
+    return definition.plan(result[definition.field], context).map((action) => ({
       action,
+      destination,
       replaces: definition.replaces?.(action, sectionOf(policy, definition), context),
-    })),
-  );
+    }));
+  });
 }

@@ -23,10 +23,14 @@ export const ACTION_STATES = [
   'skipped',
   'cancelled',
   'failed',
+  'held',
 ] as const;
 
-/** `blocked` met a permanent error and waits for a retry; `failed` was still not done after 24 hours. */
+/**
+ * `blocked` met a permanent error and waits for a retry; `failed` was still not done after 24 hours;
+ * `held` waits for a person's approval.
+ */
 export type ActionState = (typeof ACTION_STATES)[number];
 
 /** While it has an action in one of these states, an event stays `dispatched`. */
-export const OWED_ACTION_STATES: readonly ActionState[] = ['pending', 'sending', 'blocked'];
+export const OWED_ACTION_STATES: readonly ActionState[] = ['pending', 'sending', 'blocked', 'held'];

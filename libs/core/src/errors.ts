@@ -36,6 +36,9 @@ export class PermanentError extends Error {}
 /** The action makes no sense for this event, such as a status without a commit. Record why and go on. */
 export class NotApplicableError extends Error {}
 
+/** A handler found that the worker's policy forbids the action, which could not be told from the action alone. */
+export class DeniedError extends Error {}
+
 /** The message of anything thrown, with its causes: `fetch failed: connect ECONNREFUSED`. */
 export function messageOf(error: unknown): string {
   if (!(error instanceof Error)) return textOf(error);
@@ -59,7 +62,7 @@ const CODING_ERRORS = ['TypeError', 'RangeError', 'ReferenceError', 'SyntaxError
 /** Whether this is a mistake in code. The innermost cause decides: `fetch` wraps network errors in a TypeError. */
 export function isCodingError(error: unknown): boolean {
   if (!(error instanceof Error)) return false;
-  const isDeliberate = [RefusedError, WaitError, PermanentError, NotApplicableError].some(
+  const isDeliberate = [RefusedError, WaitError, PermanentError, NotApplicableError, DeniedError].some(
     (kind) => error instanceof kind,
   );
   if (isDeliberate) return false;

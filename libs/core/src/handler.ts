@@ -1,4 +1,5 @@
 import type { AnyAction, Destination } from './action.ts';
+import type { Mask } from './mask.ts';
 
 /** Performs one kind of action on one platform. The class of what it throws tells Rouse what to do next. */
 export interface Handler<Action extends AnyAction = AnyAction> {
@@ -33,6 +34,12 @@ export interface ActionContext extends LookupContext {
   partsSent: number;
   /** Call right before each request that posts. Records progress; throws if another replica has taken over. */
   checkpoint(partsSent: number): Promise<void>;
+  /** For a pull request: what the worker changed, as `git apply` takes it. */
+  loadPatch?(): Promise<Buffer>;
+  /** For a pull request: text that this alters holds a secret, and must not be pushed. */
+  mask?: Mask;
+  /** Set where nothing remote may load: ask the platform not to fetch previews of the post's links. */
+  noPreviews?: boolean;
 }
 
 export interface Receipt {

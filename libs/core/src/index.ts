@@ -1,6 +1,7 @@
 export * from './action.ts';
 export * from './agent-clis.ts';
 export * from './batcher.ts';
+export * from './change.ts';
 export * from './completion.ts';
 export * from './cue/index.ts';
 export * from './duration.ts';

@@ -20,6 +20,11 @@ export interface Platform {
   attrsOf(type: string): string[] | undefined;
   /** Reads a rule's `respond_to`, less its `source`. Throws an error that says what is expected. */
   destinationOf?(respondTo: JsonObject): Destination;
+  /**
+   * Reads a rule's `repository`, less its `source`. Throws an error that says what is expected.
+   * The result has the type `repository`, and the branch, tag or commit, if one was given, as the attr `ref`.
+   */
+  repositoryOf?(written: JsonObject): Destination;
   /** Each part is present only if the secrets that it needs are. */
   createProvider(secrets: PlatformSecrets, log: Logger): Provider;
   /** The headers that the platform would send with this body, for `rouse send` and `rouse explain`. */

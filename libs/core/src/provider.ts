@@ -1,3 +1,4 @@
+import type { Destination } from './action.ts';
 import type { Attrs, Event, EventDraft } from './event.ts';
 import type { Handler } from './handler.ts';
 import type { Json } from './json.ts';
@@ -117,4 +118,6 @@ export interface Provider {
   /** By kind of action. A kind that has none is skipped. */
   handlers?: Record<string, Handler | undefined>;
   repositories?: Repositories;
+  /** The user names of the people who are on an item already, whom sanitised text may mention. */
+  participants?(destination: Destination, signal: AbortSignal): Promise<string[]>;
 }

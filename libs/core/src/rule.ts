@@ -20,6 +20,8 @@ export interface Rule {
   supersede: boolean;
   debounceMs: number;
   respondTo?: Destination;
+  /** What its tasks check out, and where their pull requests and issues go. Unset means the event's own. */
+  repository?: Destination;
   /** Set for subscriptions, whose templates are `{{NAME}}`; other rules' are Go templates. */
   subscription?: Subscription;
 }

@@ -52,5 +52,19 @@ interface PodOptions {
 /** It has a section for each field of a result that can write back. libs/actions defines and reads those. */
 export interface AnyPolicy {
   dryRun: boolean;
+  /** The kinds of action that wait for a person's approval. */
+  hold?: string[];
+  /** Unset leaves it to each kind. */
+  sanitize?: SanitizeOptions | false;
   [field: string]: unknown;
+}
+
+/** What sanitised text may still do. */
+export interface SanitizeOptions {
+  /** Hosts that images may load from. */
+  imageHosts: string[];
+  /** Hosts that links may lead to. Unset means any. */
+  linkHosts?: string[];
+  /** Users and teams that may be mentioned, beside the people on the item. */
+  mentions: string[];
 }

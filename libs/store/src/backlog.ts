@@ -1,5 +1,6 @@
 import { type Column, count, eq, inArray, type SQL, sql } from 'drizzle-orm';
 import type { PgTable } from 'drizzle-orm/pg-core';
+import { isBehindHold } from './actions/behind-hold.ts';
 import type { Db } from './database.ts';
 import { actions, events, tasks, workerWaits } from './schema/index.ts';
 
@@ -27,9 +28,10 @@ export function dispatchBacklog(db: Db): Promise<Backlog> {
   );
 }
 
-/** A final status that waits for its task is not late, so it does not count. */
+/** A final status that waits for its task is not late, nor is what waits for an approval, so they do not count. */
 export function respondBacklog(db: Db): Promise<Backlog> {
-  const isOwed = sql`${inArray(actions.state, ['pending', 'sending'])} and (not closing or attempts > 0)`;
+  const isOwed = sql`${inArray(actions.state, ['pending', 'sending'])} and (not closing or attempts > 0)
+    and not ${isBehindHold}`;
   return measure(db, actions, actions.createdAt, isOwed);
 }
 

@@ -25,6 +25,7 @@ export * from './served-sources.ts';
 export { lockNames } from './sql.ts';
 export * from './tasks/admit-tasks.ts';
 export * from './tasks/cancel-tasks.ts';
+export * from './tasks/changes.ts';
 export * from './tasks/end-attempts.ts';
 export * from './tasks/groups.ts';
 export * from './tasks/insert-tasks.ts';

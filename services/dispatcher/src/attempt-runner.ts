@@ -1,8 +1,9 @@
 import { persist, type ServiceContext } from '@rouse/runtime';
-import { type LoadedTask, putBackTask, releaseLease } from '@rouse/store';
+import { findChange, type LoadedTask, putBackTask, releaseLease } from '@rouse/store';
 import { createEndingCommitter } from './commit-endings.ts';
 import { endingOf, logAndClassify, type Report } from './ending.ts';
 import { executeTask } from './execute-task.ts';
+import { reportUnusedEdits } from './keep-change.ts';
 import type { LeasedRun } from './leased-run.ts';
 import { announcePending } from './pending-status.ts';
 import type { Runners } from './runners/index.ts';
@@ -30,7 +31,7 @@ export function createAttemptRunner(
           giveUp: exiting,
         });
       }
-      return { ...(await executeTask(context, runner, task, leased)), runner };
+      return { ...(await executeTask({ ...context, exiting }, runner, task, leased)), runner };
     } catch (error) {
       return { outcome: logAndClassify(log, task.id, error), runner };
     }
@@ -50,7 +51,12 @@ export function createAttemptRunner(
       const putBack = () => putBackTask(db, lease, reason, outcome.retryAfterMs);
       if (await persist(putBack, { what: 'a task to put back', log, giveUp: exiting })) return false;
     }
-    return commitEnding({ task, lease, end: endingOf(task, report, config.current().mask) });
+    const readChange = () => findChange(db, { taskId: task.id, attempt: task.attempts });
+    const change = task.worker.checkout
+      ? await persist(readChange, { what: "a run's change", log, giveUp: exiting })
+      : undefined;
+    const end = reportUnusedEdits(task, endingOf(task, report, config.current().mask), change);
+    return commitEnding({ task, lease, end, change });
   }
 
   return async (task, leased) => {

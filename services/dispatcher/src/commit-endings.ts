@@ -1,4 +1,5 @@
-import { createBatcher, messageOf } from '@rouse/core';
+import type { Result } from '@rouse/actions';
+import { type ChangeSummary, createBatcher, messageOf } from '@rouse/core';
 import { type Configuration, persist, type ServiceContext } from '@rouse/runtime';
 import {
   type AttemptEnd,
@@ -27,6 +28,7 @@ export interface Ending {
   task: LoadedTask;
   lease: Lease;
   end: AttemptEnd;
+  change?: ChangeSummary;
 }
 
 /** Commits an attempt's end, however long Postgres is down. Resolves to false if its lease was lost. */
@@ -55,8 +57,7 @@ export function createEndingCommitter(
 
   const commit = createBatcher(write, {
     maxWeight: BATCH_CHARACTERS,
-    weigh: ({ end }) =>
-      ROW_CHARACTERS + (end.result?.output?.length ?? 0) + (end.result?.comment?.body.length ?? 0),
+    weigh: ({ end }) => ROW_CHARACTERS + lengthOf(end.result),
     mayBeOneItem: failsEveryTime,
   });
   const commitDurably = (ending: Ending) =>
@@ -71,6 +72,11 @@ export function createEndingCommitter(
       return commitDurably({ ...ending, end: failedEnd(ending.end, error) });
     }
   };
+}
+
+/** `metadata` is left out: it can be nested too deeply to encode. */
+function lengthOf({ metadata: _metadata, ...fields }: Result = {}): number {
+  return JSON.stringify(fields).length;
 }
 
 /** Running the task again would only pay for the same failure. Its result is kept, unless that is the cause. */
@@ -98,10 +104,11 @@ async function applyEndings(
   const final = endings.filter(({ end }) => end.state !== 'pending');
   const announcing = final.filter(({ task }) => task.worker.pendingStatus).map(({ task }) => task.id);
   const announced = await withdrawClosingActions(tx, announcing);
-  const actions = final.flatMap(({ task, end }) =>
+  const actions = final.flatMap(({ task, end, change }) =>
     planWriteBack(task, end, {
-      repliesWithOutput: providers.get(task.destination.platform)?.repliesWithOutput ?? false,
+      repliesWithOutput: providers.get(task.places.reply.platform)?.repliesWithOutput ?? false,
       owesFinalStatus: announced.has(task.id),
+      change,
     }),
   );
   await planActions(tx, actions);

@@ -2,11 +2,14 @@ import { HOUR, SECOND, type Worker } from '@rouse/core';
 import type { ServiceContext } from '@rouse/runtime';
 import { isUnexpectedError, type Lease, type LoadedTask, noteWaiting, saveFirstResult } from '@rouse/store';
 import { failureOf, logAndClassify, outcomeOfError, type Report } from './ending.ts';
+import { keepChange } from './keep-change.ts';
 import type { LeasedRun } from './leased-run.ts';
 import { mergeResults, parseResult } from './parse-result.ts';
 import { type PreparedRun, prepareRun } from './prepare-run.ts';
 import type { Runner } from './runners/runner.ts';
 import { openTaskLog } from './task-log.ts';
+
+type Context = Pick<ServiceContext, 'db' | 'config' | 'log'> & { exiting: AbortSignal };
 
 const DISPATCHER_DIED: Report = { outcome: { kind: 'lost', reason: 'Its dispatcher died while it ran.' } };
 const STOPPED: Report = { outcome: { kind: 'stopped' } };
@@ -17,7 +20,7 @@ const TAKEOVER_TIMEOUT_MS = 2 * HOUR;
 
 /** Runs the task's prompt and, if that succeeds, its `output_prompt`. */
 export async function executeTask(
-  context: Pick<ServiceContext, 'db' | 'config' | 'log'>,
+  context: Context,
   runner: Runner,
   task: LoadedTask,
   leased: LeasedRun,
@@ -105,7 +108,7 @@ function afterBothRuns(first: Report, second: Report, worker: Worker): Report {
 }
 
 async function run(
-  { db, log }: Pick<ServiceContext, 'db' | 'log'>,
+  { db, log, exiting }: Context,
   runner: Runner,
   leased: LeasedRun,
   { mask, ...described }: PreparedRun & { step: 1 | 2; prompt: string },
@@ -128,6 +131,8 @@ async function run(
     .catch((error) => logAndClassify(log, lease.taskId, error));
   const lastLogLine = await taskLog.close();
   await noting;
+  if ('change' in outcome && outcome.change)
+    await keepChange({ db, log, mask, exiting }, described, outcome.change);
   if (outcome.kind === 'exited') return { outcome, lastLogLine, ...parseResult(mask(outcome.stdout)) };
   if (outcome.kind === 'timeout' && outcome.stdout)
     return { outcome, result: { output: mask(outcome.stdout) } };

@@ -1,36 +1,37 @@
 import { createHash } from 'node:crypto';
 import { actionsFor, type Result } from '@rouse/actions';
-import type { Destination } from '@rouse/core';
+import type { ChangeSummary, Destination } from '@rouse/core';
 import type { AttemptEnd, LoadedTask, PlannedAction } from '@rouse/store';
 
-type Task = Pick<LoadedTask, 'id' | 'worker' | 'destination'>;
+type Task = Pick<LoadedTask, 'id' | 'worker' | 'places'>;
 
 interface WriteBackOptions {
   /** Whether the destination is a chat, where plain output is the reply. */
   repliesWithOutput: boolean;
   /** A `pending` status was set, so a final one must follow. */
   owesFinalStatus: boolean;
+  change?: ChangeSummary;
 }
 
 /** The actions that a task's end asks for, in the order of performing. The responder applies policy to them. */
 export function planWriteBack(task: Task, end: AttemptEnd, options: WriteBackOptions): PlannedAction[] {
-  const { repliesWithOutput, owesFinalStatus } = options;
+  const { repliesWithOutput, owesFinalStatus, change } = options;
   const result = end.state === 'completed' ? (end.result ?? {}) : {};
   const status = owesFinalStatus ? finalStatus(end, result) : result.status;
   const replyOutput = (task.worker.replyWithOutput ?? repliesWithOutput) ? result.output : undefined;
-  return planResult(task, { ...result, status }, replyOutput).map((planned) => ({
+  return planResult(task, { ...result, status }, { replyOutput, change }).map((planned) => ({
     ...planned,
     closing: owesFinalStatus && planned.action.kind === 'status',
   }));
 }
 
 export function planResult(
-  { id, worker, destination }: Task,
+  { id, worker, places }: Task,
   result: Result,
-  replyOutput?: string,
+  ofRun: { replyOutput?: string; change?: ChangeSummary } = {},
 ): PlannedAction[] {
-  const context = { destination, workerName: worker.name, statusContext: worker.statusContext, replyOutput };
-  return actionsFor(result, worker.policy, context).map(({ action, replaces }) => ({
+  const context = { ...ofRun, places, workerName: worker.name, statusContext: worker.statusContext };
+  return actionsFor(result, worker.policy, context).map(({ action, destination, replaces }) => ({
     taskId: id,
     platform: destination.platform,
     action,

@@ -47,11 +47,11 @@ function tokenOf({ secrets }: Configuration, { token }: Worker): Record<string, 
 
 function instructionsForAgent(
   { providers }: Configuration,
-  { worker, destination }: LoadedTask,
+  { worker, places }: LoadedTask,
 ): Record<string, string> {
   if (worker.program.kind !== 'agent' && worker.program.kind !== 'image') return {};
   // On a cluster this service has no write-back credentials, so it cannot go by the handlers alone.
-  const provider = providers.get(destination.platform);
+  const provider = providers.get(places.reply.platform);
   const canWriteBack = Boolean(provider?.handlers || provider?.repositories || provider?.repliesWithOutput);
   return agentEnv(worker, { canWriteBack });
 }

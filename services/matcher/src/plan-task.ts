@@ -25,6 +25,7 @@ export function planTask(context: MatchContext, firing: Firing): PlannedTask {
     rule: rule.name,
     worker: rule.subscription?.shell ? { ...worker, program: RUN_PROMPT_IN_SHELL } : worker,
     respondTo: rule.respondTo,
+    repository: rule.repository,
     occurrence: event.occurrence ?? undefined,
     ...firstState(context, rule),
     ...render(context, firing, id),

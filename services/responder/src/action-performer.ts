@@ -1,11 +1,19 @@
+import { placeOf } from '@rouse/actions';
 import { type ActionContext, MINUTE, WaitError } from '@rouse/core';
 import { type ServiceContext, withDeadline } from '@rouse/runtime';
-import { type ActionOutcome, type ClaimedAction, expectEchoes, type LoadedTask } from '@rouse/store';
+import {
+  type ActionOutcome,
+  type ClaimedAction,
+  expectEchoes,
+  type LoadedTask,
+  loadPatch,
+} from '@rouse/store';
 import { z } from 'zod';
-import { holdLease } from './lease.ts';
+import { holdLease, type SendingLease } from './lease.ts';
 import { lookupContextOf } from './lookup-context.ts';
 import { outcomeOfError } from './outcome-of-error.ts';
-import { type PreparedAction, prepareAction } from './prepare-action.ts';
+import { joinReasons, type PreparedAction, prepareAction } from './prepare-action.ts';
+import { forbidsPreviews } from './sanitize-action.ts';
 
 /** Even a plug-in that ignores its signal frees its place in the lane after this. */
 export const ATTEMPT_MS = 5 * MINUTE;
@@ -37,23 +45,39 @@ export function createActionPerformer(
     if (rateLimits.has(place)) throw rateLimits.get(place);
   }
 
-  async function send(prepared: PreparedAction, task: LoadedTask, claimed: ClaimedAction): Promise<Attempt> {
+  async function send(
+    prepared: PreparedAction,
+    task: LoadedTask,
+    claimed: ClaimedAction,
+    lease: SendingLease,
+  ): Promise<ActionOutcome> {
     const { handler, action } = prepared;
-    const place = `${claimed.platform} ${task.destination.subject}`;
-    throwIfRateLimited(place);
+    const context: ActionContext = {
+      ...(await lookupContextOf(db, task, claimed, lease.signal)),
+      // Holding an action took an attempt too, in which nothing was sent.
+      inDoubt: claimed.attempts > (claimed.approved ? 2 : 1),
+      partsSent: claimed.partsSent,
+      checkpoint: lease.checkpoint,
+      loadPatch: () => loadPatch(db, { taskId: task.id, attempt: task.attempts }),
+      mask: config.current().mask,
+      noPreviews: forbidsPreviews(action.kind, task.worker),
+    };
+    await expectEchoes(db, claimed.id, handler.echoKeys?.(action, context.destination) ?? []);
+    const receipt = await withDeadline(handler.perform(action, context), ATTEMPT_MS, claimed.platform);
+    const { url, warning } = receiptSchema.parse(receipt);
+    return { state: 'done', action, reason: joinReasons(prepared.reason, warning), url };
+  }
+
+  return async (task, claimed) => {
+    const place = `${claimed.platform} ${task.places[placeOf(claimed.action.kind)].subject}`;
     const lease = holdLease(db, claimed, exiting);
+    let prepared: PreparedAction | undefined;
     try {
-      const context: ActionContext = {
-        ...(await lookupContextOf(db, task, claimed, lease.signal)),
-        inDoubt: claimed.attempts > 1,
-        partsSent: claimed.partsSent,
-        checkpoint: lease.checkpoint,
-      };
-      await expectEchoes(db, claimed.id, handler.echoKeys?.(action, task.destination) ?? []);
-      const receipt = await withDeadline(handler.perform(action, context), ATTEMPT_MS, claimed.platform);
-      const { url, warning } = receiptSchema.parse(receipt);
-      const reason = [prepared.reason, warning].filter(Boolean).join(' ') || undefined;
-      return { outcome: { state: 'done', action, reason, url }, sent: prepared };
+      const next = await prepareAction({ ...config.current(), db, signal: lease.signal }, task, claimed);
+      if ('state' in next) return { outcome: next };
+      prepared = next;
+      throwIfRateLimited(place);
+      return { outcome: await send(prepared, task, claimed, lease), sent: prepared };
     } catch (error) {
       if (error instanceof WaitError) rateLimits.set(place, error);
       const { partsSent, mayHavePosted } = lease;
@@ -62,15 +86,6 @@ export function createActionPerformer(
       return { outcome, error, sent: mayHavePosted ? prepared : undefined };
     } finally {
       lease.release();
-    }
-  }
-
-  return async (task, claimed) => {
-    try {
-      const prepared = prepareAction(config.current(), task, claimed);
-      return 'state' in prepared ? { outcome: prepared } : await send(prepared, task, claimed);
-    } catch (error) {
-      return { outcome: outcomeOfError(error, claimed.failures), error };
     }
   };
 }

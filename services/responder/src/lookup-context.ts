@@ -1,16 +1,16 @@
-import { definitionOf } from '@rouse/actions';
+import { definitionOf, placeOf } from '@rouse/actions';
 import { type LookupContext, NotApplicableError } from '@rouse/core';
 import { type ClaimedAction, type Db, expectEchoes, type LoadedTask, laterActions } from '@rouse/store';
 
 /** What a handler needs to find the action's posts. Throws if the ledger already shows that the action is outdated. */
 export async function lookupContextOf(
   db: Db,
-  { destination, origin }: LoadedTask,
+  { places, origin }: LoadedTask,
   { id, action, stickyKey }: ClaimedAction,
   signal: AbortSignal,
 ): Promise<LookupContext> {
   const context = {
-    destination,
+    destination: places[placeOf(action.kind)],
     marker: id,
     signal,
     expectEcho: (key: string) => expectEchoes(db, id, [key]),

@@ -1,4 +1,12 @@
-import { MINUTE, messageOf, NotApplicableError, PermanentError, SECOND, WaitError } from '@rouse/core';
+import {
+  DeniedError,
+  MINUTE,
+  messageOf,
+  NotApplicableError,
+  PermanentError,
+  SECOND,
+  WaitError,
+} from '@rouse/core';
 import type { ActionOutcome } from '@rouse/store';
 
 const LONGEST_BACKOFF_MS = 5 * MINUTE;
@@ -6,6 +14,7 @@ const LONGEST_BACKOFF_MS = 5 * MINUTE;
 /** `failuresBefore` counts the transient failures since the action last made progress. */
 export function outcomeOfError(error: unknown, failuresBefore: number): ActionOutcome {
   const reason = messageOf(error);
+  if (error instanceof DeniedError) return { state: 'denied', reason };
   if (error instanceof NotApplicableError) return { state: 'skipped', reason };
   if (error instanceof PermanentError) return { state: 'blocked', reason };
   if (error instanceof WaitError)

@@ -10,6 +10,7 @@ import {
   recordActionOutcome,
 } from '@rouse/store';
 import { createActionPerformer } from './action-performer.ts';
+import { commentForNote } from './notes.ts';
 import { removeDuplicates } from './remove-duplicates.ts';
 
 const REASON_LENGTH = 1000;
@@ -54,7 +55,8 @@ export function createWriteBack(
       const attempt = await perform(task, claimed);
       const { outcome, error } = attempt;
       const reason = asReason(outcome.reason);
-      const isRecorded = await record(task, claimed, { ...outcome, reason });
+      const followUp = await commentForNote(db, task, claimed, outcome);
+      const isRecorded = await record(task, claimed, { ...outcome, reason, followUp });
 
       const summary = { platform: claimed.platform, kind: claimed.action.kind, outcome: outcome.state };
       attempts.inc(summary);

@@ -86,6 +86,8 @@ export const comment: ActionDefinition<'comment', CommentResult, CommentPolicy, 
     };
   },
 
+  mapText: (action, change) => ({ ...action, body: change(action.body, 'markdown') }),
+
   // An agent's `output` is its comment, so it only says whether and where to post that.
   agentFields({ maxLength, anyTarget }) {
     const limit = maxLength === undefined ? '' : ` Keep "output" within ${maxLength} characters.`;

@@ -59,6 +59,8 @@ export const commit: ActionDefinition<'commit', CommitResult, CommitPolicy, Comm
     return { action: { ...action, message }, reason: `The message was cut to ${limit}.` };
   },
 
+  mapText: (action, change) => ({ ...action, message: change(action.message, 'markdown') }),
+
   agentFields({ maxSize }) {
     const limit = maxSize === undefined ? '' : ` Keep the two within ${maxSize} bytes together.`;
     return [

@@ -46,8 +46,7 @@ export const labels: ActionDefinition<'labels', LabelsResult, LabelsPolicy, Labe
   },
 
   applyPolicy(action, policy) {
-    const kept = action.labels.filter((label) => !whyRefused(label, policy));
-    const reason = action.labels.flatMap((label) => whyRefused(label, policy) ?? []).join(' ') || undefined;
+    const { kept, reason } = filterLabels(action.labels, policy);
     return kept.length > 0 ? { action: { ...action, labels: kept }, reason } : { reason };
   },
 
@@ -62,6 +61,14 @@ export const labels: ActionDefinition<'labels', LabelsResult, LabelsPolicy, Labe
 
   preview: (action) => ({ summary: action.labels.join(', ') }),
 };
+
+/** The labels that `allowed` and `blocked` let through, and why the others were refused. */
+export function filterLabels(asked: string[], policy: LabelsPolicy): { kept: string[]; reason?: string } {
+  return {
+    kept: asked.filter((label) => !whyRefused(label, policy)),
+    reason: asked.flatMap((label) => whyRefused(label, policy) ?? []).join(' ') || undefined,
+  };
+}
 
 function whyRefused(label: string, { allowed, blocked }: LabelsPolicy): string | undefined {
   if (includesLabel(blocked, label)) return `"${label}" is in policy.labels.blocked.`;

@@ -1,6 +1,7 @@
 import { sql } from 'drizzle-orm';
 import { type Database, inTransaction } from '../database.ts';
 import { settleEvents } from '../events/settle-events.ts';
+import { isBehindHold } from './behind-hold.ts';
 
 /** Fails up to `limit` actions that have been owed for too long and that nobody is sending, and their events too. */
 export function giveUpOnActions(database: Database, limit: number): Promise<number> {
@@ -9,7 +10,7 @@ export function giveUpOnActions(database: Database, limit: number): Promise<numb
       with expired as (
         select actions.id, event_id from actions join tasks on tasks.id = task_id
         where (actions.state in ('pending', 'blocked') or (actions.state = 'sending' and due_at <= now()))
-          and give_up_at <= now()
+          and give_up_at <= now() and not ${isBehindHold}
           and tasks.state not in ('held', 'pending', 'dispatched')
         limit ${limit}
         for no key update of actions skip locked

@@ -7,6 +7,8 @@ import { isUniqueViolation } from '../errors.ts';
 import { settleEvents } from '../events/settle-events.ts';
 import { actions, events, tasks } from '../schema/index.ts';
 import { fromNow, isAnyOf, now } from '../sql.ts';
+import { isBehindHold } from './behind-hold.ts';
+import { type PlannedAction, planActions } from './plan-actions.ts';
 
 /** A responder that has not renewed its claim for this long is presumed dead. */
 export const SENDING_LEASE_MS = 8 * SECOND;
@@ -36,6 +38,7 @@ function isNext(db: Db): SQL | undefined {
     inArray(actions.state, UNDER_WAY),
     lte(actions.dueAt, now),
     notExists(ahead),
+    not(isBehindHold),
     or(not(actions.closing), notExists(stillActive)),
   );
 }
@@ -124,8 +127,13 @@ export function laterActions(
     .where(and(isLater, eq(actions.stickyKey, stickyKey)));
 }
 
+/** A task's actions, in order. */
+export function actionsOfTask(db: Db, taskId: string): Promise<ClaimedAction[]> {
+  return db.select().from(actions).where(eq(actions.taskId, taskId)).orderBy(actions.position);
+}
+
 export interface ActionOutcome {
-  state: Extract<ActionState, 'pending' | 'blocked' | 'done' | 'dry_run' | 'denied' | 'skipped'>;
+  state: Extract<ActionState, 'pending' | 'held' | 'blocked' | 'done' | 'dry_run' | 'denied' | 'skipped'>;
   reason?: string;
   url?: string;
   /** What policy left of it. */
@@ -135,6 +143,8 @@ export interface ActionOutcome {
   failures?: number;
   /** In case the checkpoint that was to record it failed. */
   partsSent?: number;
+  /** Joins the ledger together with this outcome. */
+  followUp?: PlannedAction;
 }
 
 /** False, with nothing recorded, if the action was cancelled or taken over. */
@@ -142,7 +152,7 @@ export function recordActionOutcome(
   database: Database,
   claimed: ClaimedAction,
   eventId: string,
-  { retryInMs = 0, reason, ...outcome }: ActionOutcome,
+  { retryInMs = 0, reason, followUp, ...outcome }: ActionOutcome,
 ): Promise<boolean> {
   // A post that went out as it was being cancelled is still done, and the ledger must say so.
   const openStates: ActionState[] = outcome.state === 'done' ? ['sending', 'cancelled'] : ['sending'];
@@ -151,6 +161,7 @@ export function recordActionOutcome(
       .update(actions)
       .set({ ...outcome, reason: reason ?? null, dueAt: fromNow(retryInMs), updatedAt: now })
       .where(and(isAttempt(claimed), inArray(actions.state, openStates)));
+    if (followUp && rowCount === 1) await planActions(tx, [followUp]);
     if (claimed.closing && outcome.state === 'done') await cancelEarlierStatuses(tx, claimed);
     await settleEvents(tx, [eventId]);
     return rowCount === 1;

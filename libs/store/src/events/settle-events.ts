@@ -29,9 +29,9 @@ export async function settleEvents(tx: Db, ids: string[]): Promise<void> {
         min(write_back_failure) as write_back_failure,
         min(write_back_delay) as write_back_delay
       from tasks, lateral (
-        select coalesce(bool_or(state in ('pending', 'sending', 'blocked')), false) as owed,
+        select coalesce(bool_or(state in ('pending', 'sending', 'blocked', 'held')), false) as owed,
           min('Write-back failed: ' || reason) filter (where state = 'failed') as write_back_failure,
-          min('Write-back is owed: ' || reason) filter (where state in ('pending', 'sending', 'blocked'))
+          min('Write-back is owed: ' || reason) filter (where state in ('pending', 'sending', 'blocked', 'held'))
             as write_back_delay
         from actions where task_id = tasks.id
       ) as ledger

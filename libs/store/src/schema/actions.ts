@@ -22,6 +22,8 @@ export const actions = pgTable(
     /** Shared by actions that replace each other: a sticky comment's versions, or the statuses of one commit and context. */
     stickyKey: text(),
     state: text().$type<ActionState>().notNull().default('pending'),
+    /** A person approved `action` as it is stored, so policy must not change it again. */
+    approved: boolean().notNull().default(false),
     reason: text(),
     url: text(),
     /** Only the sender of the latest attempt may record anything. */

@@ -1,5 +1,5 @@
 import type { Result } from '@rouse/actions';
-import type { Destination, TaskState } from '@rouse/core';
+import type { ChangeSummary, Destination, TaskState } from '@rouse/core';
 import { sql } from 'drizzle-orm';
 import {
   bigint,
@@ -11,7 +11,7 @@ import {
   primaryKey,
   uuid,
 } from 'drizzle-orm/pg-core';
-import { instant, jsonb, text } from './columns.ts';
+import { bytea, instant, jsonb, text } from './columns.ts';
 import { events } from './events.ts';
 
 export const tasks = pgTable(
@@ -67,6 +67,7 @@ export const taskInputs = pgTable('task_inputs', {
   /** As the release that made the task knew it. Read it with `parseStoredWorker`. */
   worker: jsonb().notNull(),
   respondTo: jsonb().$type<Destination>(),
+  repository: jsonb().$type<Destination>(),
 });
 
 /** One row for each time a task was started. Budgets are counted here, and the last one has the task's result. */
@@ -94,6 +95,20 @@ export const attempts = pgTable(
     primaryKey({ columns: [table.taskId, table.number] }),
     index('attempts_by_worker').on(table.workerName, table.startedAt),
   ],
+);
+
+/** What an attempt left in its checkout. It has a row even if that is nothing, to record the commit that it read. */
+export const taskChanges = pgTable(
+  'task_changes',
+  {
+    taskId: uuid()
+      .notNull()
+      .references(() => tasks.id, { onDelete: 'cascade' }),
+    attempt: integer().notNull(),
+    summary: jsonb().$type<ChangeSummary>().notNull(),
+    patch: bytea().notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.taskId, table.attempt] })],
 );
 
 export const taskLogs = pgTable(

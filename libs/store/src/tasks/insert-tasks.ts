@@ -15,6 +15,7 @@ export interface NewTask {
   prompt: string;
   outputPrompt?: string;
   respondTo?: Destination;
+  repository?: Destination;
   group?: string;
   /** As stored on its event. */
   occurrence?: string;
@@ -35,6 +36,7 @@ export async function insertTasks(db: Db, newTasks: NewTask[]): Promise<void> {
     prompt: 'text',
     outputPrompt: 'text',
     respondTo: 'jsonb',
+    repository: 'jsonb',
     group: 'text',
     occurrence: 'text',
     notBefore: 'timestamptz',
@@ -49,6 +51,6 @@ export async function insertTasks(db: Db, newTasks: NewTask[]): Promise<void> {
         "group", occurrence, "notBefore", case when state not in ('held', 'pending') then now() end
       from incoming
     )
-    insert into task_inputs (task_id, prompt, output_prompt, worker, respond_to)
-    select id, prompt, "outputPrompt", worker, "respondTo" from incoming`);
+    insert into task_inputs (task_id, prompt, output_prompt, worker, respond_to, repository)
+    select id, prompt, "outputPrompt", worker, "respondTo", repository from incoming`);
 }

@@ -1,4 +1,4 @@
-import type { Result } from '@rouse/actions';
+import type { Place, Result } from '@rouse/actions';
 import type { Destination, Worker } from '@rouse/core';
 import { and, eq } from 'drizzle-orm';
 import type { Db } from '../database.ts';
@@ -18,7 +18,7 @@ export type LoadedTask = typeof tasks.$inferSelect & {
   event: StoredEvent;
   /** The event that began its chain; outside a chain, its own. */
   origin: StoredEvent;
-  destination: Destination;
+  places: Record<Place, Destination>;
 };
 
 export async function loadTasks(db: Db, ids: string[]): Promise<LoadedTask[]> {
@@ -37,21 +37,23 @@ export async function loadTasks(db: Db, ids: string[]): Promise<LoadedTask[]> {
   const roots = rootIds.length > 0 ? await loadEvents(db, rootIds) : [];
   const eventsById = new Map([...ownEvents, ...roots].map((event) => [event.id, event]));
 
-  return rows.flatMap(({ task, inputs: { prompt, outputPrompt, worker, respondTo }, ...attempt }) => {
-    const event = eventsById.get(task.eventId);
-    if (!event) return [];
-    const origin = eventsById.get(event.rootEventId ?? event.id) ?? event;
-    const { platform, type, subject, attrs } = origin;
-    const destination = respondTo ?? { platform, type, subject, attrs };
-    return {
-      ...task,
-      prompt,
-      outputPrompt,
-      worker: parseStoredWorker(worker),
-      ...attempt,
-      event,
-      origin,
-      destination,
-    };
-  });
+  return rows.flatMap(
+    ({ task, inputs: { prompt, outputPrompt, worker, respondTo, repository }, ...attempt }) => {
+      const event = eventsById.get(task.eventId);
+      if (!event) return [];
+      const origin = eventsById.get(event.rootEventId ?? event.id) ?? event;
+      const { platform, type, subject, attrs } = origin;
+      const own = { platform, type, subject, attrs };
+      return {
+        ...task,
+        prompt,
+        outputPrompt,
+        worker: parseStoredWorker(worker),
+        ...attempt,
+        event,
+        origin,
+        places: { event: own, reply: respondTo ?? own, repository: repository ?? own },
+      };
+    },
+  );
 }

@@ -1,4 +1,4 @@
-import type { CheckoutSource, JsonObject, Worker } from '@rouse/core';
+import type { Change, CheckoutSource, JsonObject, Worker } from '@rouse/core';
 
 /** How long a program has between SIGTERM and SIGKILL. */
 export const KILL_AFTER_SECONDS = 5;
@@ -32,10 +32,10 @@ export interface Run {
 }
 
 export type Outcome =
-  /** `stdout` is complete. Above `MAX_RESULT_BYTES`, the outcome is `failed` instead. */
-  | { kind: 'exited'; exitCode: number; stdout: string }
-  /** `stdout` is what it printed before the timeout, if the runner can read that. */
-  | { kind: 'timeout'; stdout?: string }
+  /** `stdout` is complete. Above `MAX_RESULT_BYTES`, the outcome is `failed` instead. A checkout gives a `change`. */
+  | { kind: 'exited'; exitCode: number; stdout: string; change?: Change }
+  /** `stdout` is what it printed before the timeout, and `change` what it had edited, if the runner can read those. */
+  | { kind: 'timeout'; stdout?: string; change?: Change }
   /** It cannot work as configured (bad image, missing program, out of memory). Not retried. */
   | { kind: 'failed'; reason: string }
   /** The infrastructure failed (eviction, unreachable endpoint). Retried up to the worker's `attempts`. */

@@ -1,0 +1,42 @@
+import type { CheckoutSource } from '@rouse/core';
+
+/** What git needs from this machine's environment to reach a server. */
+const INHERITED = /^(PATH|(https?|all|no)_proxy|GIT_SSL_CA(INFO|PATH)|SSL_CERT_(FILE|DIR))$/i;
+
+export type GitSettings = Record<string, string>;
+
+export function inheritedByGit(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(env).filter(([name]) => INHERITED.test(name)));
+}
+
+/** An environment in which git reads no settings of the machine or its user, runs no hook and asks nothing. */
+export function gitEnv(settings: GitSettings = {}): Record<string, string> {
+  const all = Object.entries({
+    'core.hooksPath': '/dev/null',
+    // A redirect would carry the credential to another host.
+    'http.followRedirects': 'false',
+    ...settings,
+  });
+  const variables = all.flatMap(([key, value], index) => [
+    [`GIT_CONFIG_KEY_${index}`, key],
+    [`GIT_CONFIG_VALUE_${index}`, value],
+  ]);
+  return {
+    HOME: '/nonexistent',
+    LC_ALL: 'C',
+    GIT_ALLOW_PROTOCOL: 'http:https',
+    GIT_TERMINAL_PROMPT: '0',
+    GIT_ATTR_NOSYSTEM: '1',
+    GIT_CONFIG_NOSYSTEM: '1',
+    GIT_CONFIG_GLOBAL: '/dev/null',
+    GIT_CONFIG_COUNT: String(all.length),
+    ...Object.fromEntries(variables),
+  };
+}
+
+/** As a setting in the environment, a credential stays out of git's arguments and of `.git/config`. */
+export function loginSettings(credential: CheckoutSource['credential']): GitSettings {
+  if (!credential) return {};
+  const login = Buffer.from(`${credential.username}:${credential.password}`).toString('base64');
+  return { 'http.extraHeader': `Authorization: Basic ${login}` };
+}
