@@ -15,6 +15,7 @@ export * from './mask.ts';
 export * from './platform.ts';
 export * from './project.ts';
 export * from './provider.ts';
+export * from './review-history.ts';
 export * from './rule.ts';
 export * from './service-names.ts';
 export * from './task.ts';

@@ -3,6 +3,7 @@ import type { Attrs, Event, EventDraft } from './event.ts';
 import type { Handler } from './handler.ts';
 import type { Json } from './json.ts';
 import type { Logger } from './logger.ts';
+import type { ReviewHistory } from './review-history.ts';
 
 /** A webhook request, with the bytes that were signed. */
 export interface Delivery {
@@ -118,6 +119,7 @@ export interface Provider {
   /** By kind of action. A kind that has none is skipped. */
   handlers?: Record<string, Handler | undefined>;
   repositories?: Repositories;
+  reviewHistory?: ReviewHistory;
   /** The user names of the people who are on an item already, whom sanitised text may mention. */
   participants?(destination: Destination, signal: AbortSignal): Promise<string[]>;
 }

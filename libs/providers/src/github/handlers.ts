@@ -6,7 +6,9 @@ import type { Api } from './api.ts';
 import { addLabels, removeLabels } from './change-labels.ts';
 import { commentThread } from './comment-thread.ts';
 import { addedLabelKeys, removedLabelKeys, statusKeys } from './echo-keys.ts';
+import { pullRequestHandlers } from './pull-request-handler.ts';
 import { fullNameOf, requireRepository } from './repository.ts';
+import { reviewHandlers } from './review-handler.ts';
 import { setStatus } from './set-status.ts';
 import { type Settings, webUrlOf } from './settings.ts';
 
@@ -24,6 +26,8 @@ export function createHandlers(access: Access, settings: Settings): Handlers {
 
   return {
     ...createCommentHandlers((context, target) => commentThread(access, context, target)),
+    ...pullRequestHandlers(access, settings),
+    ...reviewHandlers(access, settings),
     status: { perform: inRepository(setStatus), echoKeys: statusKeys },
     add_labels: { perform: inRepository(addLabels), echoKeys: addedLabelKeys },
     remove_labels: { perform: inRepository(removeLabels), echoKeys: removedLabelKeys },

@@ -12,9 +12,11 @@ import { COMMON_TYPES } from './common-types.ts';
 import { createHandlers } from './handlers.ts';
 import { headersFor } from './headers-for.ts';
 import { createHydrator } from './hydrator.ts';
+import { participantsOf } from './participants.ts';
 import { createRedelivery } from './redelivery.ts';
 import { createRepositories } from './repositories.ts';
 import { parseRepository } from './repository.ts';
+import { createReviewHistory } from './review-history.ts';
 import { settingsOf } from './settings.ts';
 import { createSource } from './source.ts';
 
@@ -57,6 +59,8 @@ export const github: Platform = {
       hydrator: createHydrator(access),
       handlers: token || app ? createHandlers(access, settings) : undefined,
       repositories: createRepositories(access, settings),
+      reviewHistory: createReviewHistory(access, settings),
+      participants: (destination, signal) => participantsOf(access, destination, signal),
     };
   },
 

@@ -5,8 +5,10 @@ import { createCommentHandlers } from '../shared/comment-handlers.ts';
 import { cutWithEllipsis } from '../shared/comment-text.ts';
 import { type GitLabApi, resultOf } from './api.ts';
 import { labelKeys, statusKeys } from './echo-keys.ts';
+import { mergeRequestHandlers } from './merge-request-handler.ts';
 import { noteThread } from './note-thread.ts';
 import { headShaOf, mergeRequestRef, noteableOf, projectOf, projectPath } from './paths.ts';
+import { reviewHandlers } from './review-handler.ts';
 
 const STATES = { success: 'success', failure: 'failed', error: 'failed', pending: 'pending' };
 const MAX_DESCRIPTION_LENGTH = 255;
@@ -21,6 +23,8 @@ export function createHandlers(api: GitLabApi): Handlers {
       perform: (action, context) =>
         commit.perform({ ...action, diff: action.diff.replaceAll('\r', '') }, context),
     },
+    ...mergeRequestHandlers(api),
+    ...reviewHandlers(api),
     status: { perform: (action, context) => setStatus(api, action, context), echoKeys: statusKeys },
     add_labels: { perform: (action, context) => changeLabels(api, action, context), echoKeys: labelKeys },
     remove_labels: { perform: (action, context) => changeLabels(api, action, context), echoKeys: labelKeys },

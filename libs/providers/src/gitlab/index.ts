@@ -5,7 +5,9 @@ import { destinationOf } from './destination-of.ts';
 import { createHandlers } from './handlers.ts';
 import { headersFor } from './headers-for.ts';
 import { createHydrator } from './hydrator.ts';
+import { participantsOf } from './participants.ts';
 import { createRepositories } from './repositories.ts';
+import { createReviewHistory } from './review-history.ts';
 import { createSource } from './source.ts';
 
 const ITEM_ACTIONS = ['open', 'update', 'close', 'reopen'];
@@ -45,6 +47,8 @@ export const gitlab: Platform = {
       source: takesHooks ? createSource(secrets) : undefined,
       hydrator: createHydrator(reader),
       repositories: createRepositories(reader),
+      reviewHistory: createReviewHistory(reader),
+      participants: (destination, signal) => participantsOf(reader, destination, signal),
       handlers: token ? createHandlers(createApi(secrets, token)) : undefined,
     };
   },
