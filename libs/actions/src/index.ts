@@ -3,6 +3,7 @@ export type { Place, TextFormat } from './definition.ts';
 export * from './definitions.ts';
 export { objectOf, TEXT } from './json-schema.ts';
 export type { CommentTarget } from './kinds/comment.ts';
+export { issue } from './kinds/issue.ts';
 export { labels } from './kinds/labels.ts';
 export * from './kinds/pull-request.ts';
 export * from './kinds/review.ts';

@@ -13,10 +13,17 @@ import {
 
 const SECRET = 'a-secret-value';
 const destination = { platform: 'any', type: 'pull', subject: 'a/b', attrs: { number: 7 } };
-const context = { destination, workerName: 'w', statusContext: 'rouse/w' };
+const context = {
+  places: { reply: destination, repository: destination, event: destination },
+  workerName: 'w',
+  statusContext: 'rouse/w',
+};
 
 /** It asks for every kind, with the secret in every text. */
 const RESULT = {
+  review: { body: SECRET },
+  issue: { title: SECRET, body: SECRET, labels: [SECRET] },
+  pull_request: { title: SECRET, body: SECRET },
   comment: { body: SECRET },
   status: { state: 'success', description: SECRET },
   labels: { add: [SECRET], remove: [SECRET] },

@@ -39,13 +39,25 @@ function warnOfLoops(links: Link[]): void {
     }
     if (visited.has(link)) return;
     visited.add(link);
-    for (const next of links) if (isTriggeredBy(next, link.rule)) follow(next, [...chain, link]);
+    for (const next of links) if (isTriggeredBy(next.rule, link.rule)) follow(next, [...chain, link]);
   }
 
   for (const link of links) follow(link, []);
 }
 
-function isTriggeredBy({ trigger, rule }: Link, earlier: Rule): boolean {
+/** The rules whose tasks can lead to this rule's, by a chain of any length. */
+export function rulesBefore(rule: Rule, rules: Rule[]): Rule[] {
+  const found = new Set([rule]);
+  for (const later of found) {
+    for (const earlier of rules) if (isTriggeredBy(later, earlier)) found.add(earlier);
+  }
+  found.delete(rule);
+  return [...found];
+}
+
+function isTriggeredBy(rule: Rule, earlier: Rule): boolean {
+  const trigger = rule.subscription?.trigger;
+  if (trigger?.kind !== 'completion') return false;
   const matchesEarlier = (expression: unknown) =>
     picomatch.isMatch(writtenName(earlier), String(expression) || '*', { bash: true });
   return (

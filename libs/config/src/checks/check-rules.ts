@@ -1,15 +1,12 @@
-import { BUILT_IN_SOURCES, CRON_SOURCE, cueEventOf, type Platform, type Project } from '@rouse/core';
+import { BUILT_IN_SOURCES, CRON_SOURCE, type Platform, type Project } from '@rouse/core';
 import type { LocatedRule } from '../rules/located-rule.ts';
 import { suggest } from '../suggest.ts';
 import type { Entry } from '../yaml/entry.ts';
 import { checkChains } from './check-chains.ts';
+import { checkRepository } from './check-repository.ts';
+import { checkWhatIsPushed, checkWhoStarts } from './check-strangers.ts';
 import { checkTemplates } from './check-templates.ts';
 import { checkTypes } from './check-types.ts';
-
-/** A filter on one of these restricts who can start the worker. */
-const ACTOR_FIELDS = ['actor', 'sender', 'author', 'author_association', 'from_id', 'chat_id'];
-/** Only someone with write access to a repository can push to it or label its items. */
-const NEEDS_WRITE_ACCESS = /^(tag_)?push$|\.(un)?labeled$/;
 
 interface Context {
   project: Project;
@@ -26,7 +23,9 @@ export function checkRules(rules: LocatedRule[], context: Context): void {
     checkTemplates(located, context.platforms);
     checkTypes(located, context.platforms);
     checkSources(located, context);
-    checkUntrustedActors(located, context);
+    checkWhoStarts(located, context);
+    checkWhatIsPushed(located, context);
+    checkRepository(located, context);
   }
 }
 
@@ -59,27 +58,4 @@ function checkSources({ rule, entry }: LocatedRule, { project, platforms }: Cont
   if (responder !== undefined && !platformNames.includes(responder)) {
     entry.at('respond_to').warn(`Nothing can post to "${responder}". ${suggest(responder, platformNames)}`);
   }
-}
-
-function checkUntrustedActors({ rule, entry }: LocatedRule, { project, platforms }: Context): void {
-  const isOpen =
-    (rule.subscription && cueEventOf(rule.subscription.trigger).openToStrangers) ||
-    platforms.some(({ name, openToStrangers }) => name === rule.source && openToStrangers);
-  if (!isOpen || rule.auto !== true || rule.subscription?.shell) return;
-
-  const isGuarded =
-    rule.on.every((type) => NEEDS_WRITE_ACCESS.test(type)) ||
-    rule.conditions.some(
-      ({ field, test, values }) =>
-        ACTOR_FIELDS.includes(field) &&
-        (test === 'equals' || !values.some((value) => /^!|^\*+$/.test(`${value}`))),
-    );
-  const agent = project.workers.find(
-    ({ name, program }) => program.kind === 'agent' && rule.targets.some(({ worker }) => worker === name),
-  );
-  if (isGuarded || !agent) return;
-  entry.warn(
-    `Any stranger who can cause this event starts the agent "${agent.name}", and writes part of its prompt. ` +
-      'Add "auto: trusted", or filter on who it is.',
-  );
 }

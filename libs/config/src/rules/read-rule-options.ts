@@ -11,7 +11,7 @@ import type { Filter, RuleOptions } from './rule-schema.ts';
 
 type Options = Pick<
   Rule,
-  'auto' | 'trustedActors' | 'ownEvents' | 'group' | 'supersede' | 'debounceMs' | 'respondTo'
+  'auto' | 'trustedActors' | 'ownEvents' | 'group' | 'supersede' | 'debounceMs' | 'respondTo' | 'repository'
 >;
 
 export function readRuleOptions(written: RuleOptions, entry: Entry, platforms: Platform[]): Options {
@@ -30,6 +30,7 @@ export function readRuleOptions(written: RuleOptions, entry: Entry, platforms: P
     supersede,
     debounceMs: debounce,
     respondTo: respond_to && readDestination(respond_to, entry.at('respond_to'), platforms),
+    repository: written.repository && readRepository(written.repository, entry.at('repository'), platforms),
   };
 }
 
@@ -50,5 +51,20 @@ function readDestination(written: JsonObject, entry: Entry, platforms: Platform[
     return platform.destinationOf(keys);
   } catch (error) {
     return entry.error(`"respond_to" is not a valid destination on ${source}: ${messageOf(error)}.`);
+  }
+}
+
+function readRepository(written: JsonObject, entry: Entry, platforms: Platform[]): Destination | undefined {
+  const { source, ...keys } = written;
+  if (typeof source !== 'string')
+    return entry.error('"repository" needs a "source": the platform that hosts it.');
+  const platform = platforms.find(({ name }) => name === source);
+  // A plug-in's `repositories` is given the keys as they were written.
+  if (!platform) return { platform: source, type: 'repository', subject: '', attrs: keys };
+  if (!platform.repositoryOf) return entry.error(`"repository" cannot name ${source}: it hosts no code.`);
+  try {
+    return platform.repositoryOf(keys);
+  } catch (error) {
+    return entry.error(`"repository" is not a valid repository on ${source}: ${messageOf(error)}.`);
   }
 }

@@ -35,6 +35,9 @@ export const ruleOptionKeys = {
   supersede: flag.optional().describe("Cancel the group's older tasks and their write-back."),
   debounce: duration(0, DAY).optional().describe('Run only the last of a burst, after this much quiet.'),
   respond_to: mapOf(z.json()).optional().describe('Send the result elsewhere: a source, and a place in it.'),
+  repository: mapOf(z.json())
+    .optional()
+    .describe('What to check out, and where pull requests and issues go: source, repo and ref.'),
   own_events: flag.optional().describe("Also match events that Rouse's own write-back caused."),
 };
 export type RuleOptions = z.output<z.ZodObject<typeof ruleOptionKeys>>;

@@ -1,28 +1,19 @@
-import {
-  type Destination,
-  describeIssues,
-  type JsonObject,
-  type Platform,
-  READING_SERVICES,
-} from '@rouse/core';
-import { z } from 'zod';
+import { type Platform, READING_SERVICES } from '@rouse/core';
 import { createAccess } from './access.ts';
 import { attrsOf } from './attrs-of.ts';
 import { COMMON_TYPES } from './common-types.ts';
+import { destinationOf, repositoryOf } from './destination-of.ts';
 import { createHandlers } from './handlers.ts';
 import { headersFor } from './headers-for.ts';
 import { createHydrator } from './hydrator.ts';
 import { participantsOf } from './participants.ts';
 import { createRedelivery } from './redelivery.ts';
 import { createRepositories } from './repositories.ts';
-import { parseRepository } from './repository.ts';
 import { createReviewHistory } from './review-history.ts';
 import { settingsOf } from './settings.ts';
 import { createSource } from './source.ts';
 
 const WRITE_KEYS = ['api_url', 'token', 'app_id', 'private_key'];
-
-const respondToSchema = z.strictObject({ repo: z.string(), number: z.coerce.number().int().positive() });
 
 export const github: Platform = {
   name: 'github',
@@ -46,6 +37,7 @@ export const github: Platform = {
   commonTypes: COMMON_TYPES,
   attrsOf,
   destinationOf,
+  repositoryOf,
   headersFor,
 
   createProvider(secrets) {
@@ -70,14 +62,3 @@ export const github: Platform = {
     return (await createAccess(settings).login()) ?? "an App's installation";
   },
 };
-
-function destinationOf(respondTo: JsonObject): Destination {
-  const expected = 'expected { source: github, repo: OWNER/NAME, number: 7 }';
-  const parsed = respondToSchema.safeParse(respondTo);
-  if (!parsed.success) throw new Error(`${expected} (${describeIssues(parsed.error)})`);
-  const { repo, number } = parsed.data;
-  const repository = parseRepository(repo);
-  if (repository === undefined) throw new Error(`${expected} ("${repo}" is not a repository's name)`);
-  const attrs = { repo_owner: repository.owner, repo_name: repository.name, number };
-  return { platform: 'github', type: 'respond_to', subject: repo, attrs };
-}

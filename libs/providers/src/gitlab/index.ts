@@ -1,7 +1,7 @@
 import { type Platform, READING_SERVICES } from '@rouse/core';
 import { createApi, user } from './api.ts';
 import { attrsOf } from './attrs-of.ts';
-import { destinationOf } from './destination-of.ts';
+import { destinationOf, repositoryOf } from './destination-of.ts';
 import { createHandlers } from './handlers.ts';
 import { headersFor } from './headers-for.ts';
 import { createHydrator } from './hydrator.ts';
@@ -35,6 +35,7 @@ export const gitlab: Platform = {
   ],
   attrsOf,
   destinationOf,
+  repositoryOf,
   headersFor,
 
   createProvider(secrets) {
