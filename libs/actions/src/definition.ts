@@ -78,6 +78,8 @@ export interface PlanContext {
   replyOutput?: string;
   /** Set if the task had a checkout. */
   change?: ChangeSummary;
+  /** Whether `destination` is also what the task checks out. */
+  isRepository: boolean;
 }
 
 interface PolicyContext {

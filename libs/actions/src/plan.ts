@@ -14,11 +14,14 @@ interface Planned {
 export function actionsFor(
   result: Record<string, unknown>,
   policy: AnyPolicy,
-  { places, ...task }: Omit<PlanContext, 'destination'> & { places: Record<Place, Destination> },
+  {
+    places,
+    ...task
+  }: Omit<PlanContext, 'destination' | 'isRepository'> & { places: Record<Place, Destination> },
 ): Planned[] {
   return DEFINITIONS.flatMap((definition) => {
     const destination = places[definition.place ?? 'reply'];
-    const context = { ...task, destination };
+    const context = { ...task, destination, isRepository: destination === places.repository };
     return definition.plan(result[definition.field], context).map((action) => ({
       action,
       destination,
