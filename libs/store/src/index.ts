@@ -1,4 +1,5 @@
 export * from './actions/echoes.ts';
+export { countHeldActions } from './actions/find-held.ts';
 export * from './actions/give-up.ts';
 export * from './actions/plan-actions.ts';
 export * from './actions/send-actions.ts';
@@ -28,6 +29,7 @@ export * from './tasks/cancel-tasks.ts';
 export * from './tasks/changes.ts';
 export * from './tasks/end-attempts.ts';
 export * from './tasks/groups.ts';
+export * from './tasks/holds.ts';
 export * from './tasks/insert-tasks.ts';
 export * from './tasks/leases.ts';
 export * from './tasks/load-tasks.ts';

@@ -1,6 +1,13 @@
 import { MINUTE, SECOND } from '@rouse/core';
 import { createLanes, finishBy, type Service } from '@rouse/runtime';
-import { countBlockedActions, dueWriteBacks, giveUpOnActions, respondBacklog } from '@rouse/store';
+import {
+  countBlockedActions,
+  countHeldActions,
+  dueWriteBacks,
+  expireHeldActions,
+  giveUpOnActions,
+  respondBacklog,
+} from '@rouse/store';
 import { createWriteBack } from './write-back.ts';
 
 /** How many tasks may be writing back to one platform, and how many may wait for that. */
@@ -30,12 +37,15 @@ export const responder: Service = {
       'Actions that met a permanent error and wait for a retry.',
     );
     metrics.onScrape(async () => blocked.set(await countBlockedActions(db)));
+    const held = metrics.gauge('actions_held', "Actions that wait for a person's approval.");
+    metrics.onScrape(async () => held.set(await countHeldActions(db)));
     metrics.reportBacklog('respond', () => respondBacklog(db));
 
     const consumer = queues.consume('respond', takeDue);
     const sweeps = [
       context.sweep('actions', SECOND, () => takeDue()),
       context.sweep('give-up', MINUTE, async () => (await giveUpOnActions(db, SWEEP_SIZE)) === SWEEP_SIZE),
+      context.sweep('holds', MINUTE, async () => (await expireHeldActions(db, SWEEP_SIZE)) === SWEEP_SIZE),
     ];
 
     return {

@@ -1,11 +1,14 @@
 import { DAY, OWED_ACTION_STATES } from '@rouse/core';
-import { and, eq, lt, not } from 'drizzle-orm';
+import { and, eq, lt, not, sql } from 'drizzle-orm';
+import { cancelHeldActions } from '../actions/end-holds.ts';
+import { heldActions } from '../actions/find-held.ts';
 import { type Database, type Db, inTransaction } from '../database.ts';
 import { settleEvents } from '../events/settle-events.ts';
 import { actions, tasks } from '../schema/index.ts';
 import { ago, isAnyOf, now } from '../sql.ts';
 
 const APPROVAL_DAYS = 7;
+const LAPSED = `Lapsed: nobody approved it in ${APPROVAL_DAYS} days.`;
 
 /**
  * Ends those that wait, asks those that run to stop, and cancels what any of them has yet to write back.
@@ -22,6 +25,7 @@ export async function cancelTasks(tx: Db, ids: string[], reason: string): Promis
     .update(tasks)
     .set({ cancelReason: reason, reason: `Stopping: ${reason}`, updatedAt: now })
     .where(and(chosen, eq(tasks.state, 'dispatched')));
+  await cancelHeldActions(tx, isAnyOf(actions.taskId, ids), reason);
   await tx
     .update(actions)
     .set({ state: 'cancelled', reason, updatedAt: now })
@@ -42,10 +46,26 @@ export function expireHeldTasks(database: Database, limit: number): Promise<numb
       .limit(limit)
       .for('no key update', { skipLocked: true });
     const ids = expired.map(({ id }) => id);
-    await settleEvents(
-      tx,
-      await cancelTasks(tx, ids, `Lapsed: nobody approved it in ${APPROVAL_DAYS} days.`),
-    );
+    await settleEvents(tx, await cancelTasks(tx, ids, LAPSED));
     return ids.length;
+  });
+}
+
+/** Cancels up to `limit` actions that nobody approved in time. Their tasks' later actions go on. */
+export function expireHeldActions(database: Database, limit: number): Promise<number> {
+  return inTransaction(database, async (tx) => {
+    const { rows } = await tx.execute<{ id: string; eventId: string }>(sql`
+      with expired as materialized (
+        select id, task_id from (${heldActions}) as held where updated_at < ${ago(APPROVAL_DAYS * DAY)}
+      )
+      select expired.id, event_id as "eventId" from expired join tasks on tasks.id = task_id
+      limit ${limit}
+      for no key update of tasks skip locked`);
+    if (rows.length === 0) return 0;
+    const ids = rows.map(({ id }) => id);
+    const eventIds = rows.map(({ eventId }) => eventId);
+    await cancelHeldActions(tx, isAnyOf(actions.id, ids), LAPSED);
+    await settleEvents(tx, eventIds);
+    return rows.length;
   });
 }
