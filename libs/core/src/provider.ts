@@ -88,7 +88,11 @@ export interface Hydrator {
 export interface Repositories {
   /** Whether the actor is an owner, member or collaborator there. */
   isTrusted(event: Event, signal: AbortSignal): Promise<boolean>;
-  /** Where to clone the event's commit from. `NotApplicableError` if the event has no repository. */
+  /**
+   * Where to clone the event's commit from. `NotApplicableError` if the event has no repository.
+   * For a repository that the configuration names, the type is `repository`, and the attrs are `repo_owner`,
+   * `repo_name` and perhaps `ref`.
+   */
   locate(event: Event, signal: AbortSignal): Promise<CheckoutSource>;
 }
 
@@ -100,6 +104,10 @@ export interface CheckoutSource {
   /** A ref of the base repository that leads to `revision`, for a fork's commit. */
   fallbackRef?: string;
   credential?: { username: string; password: string };
+  /** What the commit is compared with: a commit, a branch, or both. With neither, it is the default branch. */
+  base?: { sha?: string; branch?: string };
+  /** The address below which the platform's repositories are. Default: the origin of `url`. */
+  serverUrl?: string;
 }
 
 /** What a plug-in's default export is given, if it is a function. */

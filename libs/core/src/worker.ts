@@ -18,6 +18,8 @@ export interface Worker {
   /** `backend.name`, a key under `tokens` in the secrets. */
   token?: string;
   checkout: boolean;
+  /** Set only if the worker's file gives any. */
+  checkoutOptions?: CheckoutOptions;
   timeoutMs: number;
   maxConcurrent: number;
   /** Only what the worker's file says; each rule carries the limit that applies to its tasks. */
@@ -30,6 +32,13 @@ export interface Worker {
   statusContext: string;
   /** Set a `pending` status while the task runs, and a final one however it ends. */
   pendingStatus: boolean;
+}
+
+export interface CheckoutOptions {
+  /** How many commits of history to fetch. 0 is all of them. */
+  depth?: number;
+  /** If set, submodules are fetched. These repositories, such as `acme/lib`, are sent a token. */
+  submodules?: string[];
 }
 
 export interface Container {

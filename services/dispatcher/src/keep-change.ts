@@ -1,15 +1,17 @@
 import { pullRequest, sectionOf } from '@rouse/actions';
 import { type Change, type ChangeSummary, hasEdits, type Mask } from '@rouse/core';
+import { maskChange } from '@rouse/git';
 import { persist, type ServiceContext } from '@rouse/runtime';
 import { type AttemptEnd, type AttemptId, type LoadedTask, saveChange } from '@rouse/store';
 
-/** Stores what a run left in its checkout, however long Postgres is down. */
+/** Stores what a run left in its checkout, less any secret, however long Postgres is down. */
 export async function keepChange(
-  { db, log, exiting }: Pick<ServiceContext, 'db' | 'log'> & { mask: Mask; exiting: AbortSignal },
+  { db, log, mask, exiting }: Pick<ServiceContext, 'db' | 'log'> & { mask: Mask; exiting: AbortSignal },
   { taskId, attempt }: AttemptId,
   change: Change,
 ): Promise<void> {
-  await persist(() => saveChange(db, { taskId, attempt }, change), {
+  const masked = maskChange(change, mask);
+  await persist(() => saveChange(db, { taskId, attempt }, masked), {
     what: "a run's change",
     log,
     giveUp: exiting,
@@ -25,10 +27,9 @@ export function reportUnusedEdits(
   if (!hasEdits(change) || end.state === 'pending') return end;
   if (end.state === 'completed' && end.result?.pull_request) return end;
   const files = change.fileCount === 1 ? '1 file' : `${change.fileCount} files`;
-  const edits =
-    change.problem === undefined
-      ? `It changed ${files}, but ${whyUnused(task, end)}. The change is kept: rouse show ${task.id} --patch`
-      : `What it changed in its checkout cannot be used. ${change.problem}`;
+  const kept = `The change is kept: rouse show ${task.id} --patch`;
+  const unused = `It changed ${files}, but ${whyUnused(task, end)}. ${change.problem ?? kept}`;
+  const edits = change.fileCount === 0 ? change.problem : unused;
   return { ...end, reason: end.reason ? `${end.reason} ${edits}` : edits };
 }
 

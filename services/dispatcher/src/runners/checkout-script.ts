@@ -1,5 +1,4 @@
-import { type CheckoutSource, tailOf } from '@rouse/core';
-import type { Outcome } from './runner.ts';
+import type { CheckoutSource } from '@rouse/core';
 
 /**
  * Fetches one commit, on this machine or in an init container. Its variables come from `checkoutEnv`.
@@ -50,20 +49,5 @@ export function checkoutEnv(source: CheckoutSource, folder: string): Record<stri
     GIT_CONFIG_GLOBAL: '/dev/null',
     GIT_CONFIG_COUNT: String(settings.length),
     ...Object.fromEntries(settingVariables),
-  };
-}
-
-const TRANSIENT =
-  /Could not resolve|Failed to connect|Couldn't connect|timed out|reset by peer|early EOF|Empty reply|(error:|HTTP) (429|5\d\d)/i;
-const REFUSED = /could not read Username|Authentication failed|error: 40[13]/;
-
-/** The outcome of a failed checkout, judged by git's stderr. */
-export function checkoutFailure({ url, revision }: CheckoutSource, stderr: string): Outcome {
-  const cause = REFUSED.test(stderr)
-    ? 'the server wants a token that can read the repository'
-    : tailOf(stderr.trim(), 500);
-  return {
-    kind: TRANSIENT.test(stderr) ? 'lost' : 'failed',
-    reason: `Could not check out ${revision} of ${url}: ${cause}`,
   };
 }

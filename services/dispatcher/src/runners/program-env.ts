@@ -1,3 +1,4 @@
+import { BASE_REF } from '@rouse/git';
 import type { Run } from './runner.ts';
 
 export const PROMPT_FILE = 'prompt.txt';
@@ -23,6 +24,7 @@ export function programEnv(run: Run, paths: RunPaths): Record<string, string> {
     ROUSE_PROMPT_FILE: `${paths.inputs}/${PROMPT_FILE}`,
     ROUSE_EVENT_FILE: `${paths.inputs}/${EVENT_FILE}`,
     ...(run.checkout && { ROUSE_CHECKOUT: '1', ROUSE_CHECKOUT_DIR: paths.checkout }),
+    ...(run.checkout?.base && { ROUSE_BASE: BASE_REF }),
   };
 }
 

@@ -1,4 +1,5 @@
-import type { Change, CheckoutSource, JsonObject, Worker } from '@rouse/core';
+import type { Change, JsonObject, Worker } from '@rouse/core';
+import type { CheckoutRequest } from '@rouse/git';
 
 /** How long a program has between SIGTERM and SIGKILL. */
 export const KILL_AFTER_SECONDS = 5;
@@ -18,7 +19,7 @@ export interface Run {
   env: Record<string, string>;
   /** The absolute workspace folder: the working directory unless the worker has a `cwd` or a checkout. */
   workspace: string;
-  checkout?: CheckoutSource;
+  checkout?: CheckoutRequest;
   /** Another dispatcher began this run and is gone. */
   adopted: boolean;
   /** Whether this dispatcher still holds the task's lease. Ask again before each try at starting. */
@@ -37,7 +38,7 @@ export type Outcome =
   /** `stdout` is what it printed before the timeout, and `change` what it had edited, if the runner can read those. */
   | { kind: 'timeout'; stdout?: string; change?: Change }
   /** It cannot work as configured (bad image, missing program, out of memory). Not retried. */
-  | { kind: 'failed'; reason: string }
+  | { kind: 'failed'; reason: string; change?: Change }
   /** The infrastructure failed (eviction, unreachable endpoint). Retried up to the worker's `attempts`. */
   | { kind: 'lost'; reason: string }
   /** It never started and should be tried again later (429, a quota). Costs no attempt. */

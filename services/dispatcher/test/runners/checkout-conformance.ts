@@ -37,6 +37,45 @@ export function describeCheckout(harness: Harness, host = '127.0.0.1'): void {
       await untilNothingIsLeft(harness, taskId);
     });
 
+    it('gives what the program left as a change, even if it fails', async () => {
+      const revision = server.commit('edited', { kept: 'a\n', gone: 'b\n', '.gitignore': '*.log\n' });
+      const checkout = { url: `${server.url}/edited.git`, revision, credential };
+      const script = 'echo more >>kept; rm gone; echo new >new; echo x >build.log; rm -rf .git; exit 3';
+
+      const { outcome } = await runToEnd(harness, shell(script), { checkout });
+      const files = [
+        { path: 'gone', status: 'deleted' },
+        { path: 'kept', status: 'modified' },
+        { path: 'new', status: 'added' },
+      ];
+      expect(outcome).toMatchObject({ exitCode: 3, change: { base: revision, files, fileCount: 3 } });
+      expect(outcome).not.toHaveProperty('change.problem');
+      expect('change' in outcome && outcome.change?.patch.toString()).toContain(' a\n+more\n');
+    });
+
+    it('gives an empty change, with the commit that was read, if the program edits nothing', async () => {
+      const base = server.commit('unedited', { file: 'text' });
+      const checkout = { url: `${server.url}/unedited.git`, revision: 'HEAD', credential };
+      const { outcome } = await runToEnd(harness, shell('cat file'), { checkout });
+      const change = { base, files: [], fileCount: 0, size: 0, patch: Buffer.alloc(0) };
+      expect(outcome).toEqual({ kind: 'exited', exitCode: 0, stdout: 'text', change });
+    });
+
+    it('gives the edits of a program that timed out', async () => {
+      server.commit('slow', { file: 'text' });
+      const checkout = { url: `${server.url}/slow.git`, revision: 'HEAD', credential };
+      const options = { checkout, worker: { timeoutMs: 10_000 } };
+      const { outcome } = await runToEnd(harness, shell('echo half >done; sleep 600'), options);
+      expect(outcome).toMatchObject({ kind: 'timeout', change: { files: [{ path: 'done' }] } });
+    });
+
+    it('gives the edits of a program whose result is too large', async () => {
+      server.commit('loud', { file: 'text' });
+      const checkout = { url: `${server.url}/loud.git`, revision: 'HEAD', credential };
+      const { outcome } = await runToEnd(harness, shell('echo all >done; yes'), { checkout });
+      expect(outcome).toMatchObject({ kind: 'failed', change: { files: [{ path: 'done' }] } });
+    });
+
     it('leaves the credential in none of the files and variables that the worker is given', async () => {
       server.commit('private', { file: 'text' });
       const checkout = { url: `${server.url}/private.git`, revision: 'HEAD', credential };

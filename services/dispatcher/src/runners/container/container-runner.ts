@@ -1,10 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { messageOf } from '@rouse/core';
+import { unreadChange } from '@rouse/git';
+import { mayHaveEdited } from '../changes.ts';
 import { rethrowCodingError } from '../coding-errors.ts';
 import { createCleanupGuard } from '../local/cleanup-guard.ts';
 import { type LocalHost, withLocalRun } from '../local/local-run.ts';
 import { findOrphans } from '../orphans.ts';
-import type { Runner } from '../runner.ts';
+import type { Outcome, Runner } from '../runner.ts';
 import { type Engine, findEngine } from './engine.ts';
 import { runContainer } from './run-container.ts';
 
@@ -38,7 +40,10 @@ export function createContainerRunner({ host, scope, privatePaths }: ContainerRu
       const guard = createCleanupGuard([engine.name, ...removeArgs(engine)], host.env);
       guard.arm(name);
       try {
-        return await withLocalRun(run, host, (local) => runContainer(container, run, local));
+        return await withLocalRun(run, host, async (local) => {
+          const outcome = await runContainer(container, run, local);
+          return run.checkout ? ensureStopped(container, outcome) : outcome;
+        });
       } catch (error) {
         rethrowCodingError(error);
         return { kind: 'lost', reason: `${engine.name} failed: ${messageOf(error)}` };
@@ -67,6 +72,21 @@ export function createContainerRunner({ host, scope, privatePaths }: ContainerRu
       }
     },
   };
+}
+
+/** While its checkout is read, a running container could swap a folder for a link to this machine's files. */
+async function ensureStopped(
+  { engine, name }: { engine: Engine; name: string },
+  outcome: Outcome,
+): Promise<Outcome> {
+  if (outcome.kind === 'exited' || !mayHaveEdited(outcome)) return outcome;
+  try {
+    const found = await engine.call(['ps', '--all', '--quiet', `--filter=name=${name}`]);
+    if (found !== '') await engine.call([...removeArgs(engine), name]);
+    return outcome;
+  } catch (error) {
+    return { ...outcome, change: unreadChange(`its container could not be stopped: ${messageOf(error)}`) };
+  }
 }
 
 /** Docker kills the container at once. Podman needs `--time=0` for that. */

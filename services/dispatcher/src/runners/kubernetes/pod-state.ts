@@ -1,6 +1,6 @@
 import type { V1ContainerState, V1ContainerStateTerminated, V1Pod } from '@kubernetes/client-node';
 import { SECOND } from '@rouse/core';
-import { checkoutFailure } from '../checkout-script.ts';
+import { checkoutFailure } from '../checkout-failure.ts';
 import { outOfMemory, programNotFound } from '../outcomes.ts';
 import { argvOf } from '../placement.ts';
 import type { Outcome, Run } from '../runner.ts';

@@ -1,8 +1,10 @@
-import { tailOf } from '@rouse/core';
-import { CHECKOUT_SCRIPT, checkoutEnv, checkoutFailure } from '../checkout-script.ts';
+import { messageOf } from '@rouse/core';
+import { type CheckoutRequest, checkOut, collectChange } from '@rouse/git';
+import { maxPatchBytes, mayHaveEdited } from '../changes.ts';
+import { checkoutFailure } from '../checkout-failure.ts';
+import { rethrowCodingError } from '../coding-errors.ts';
 import type { Outcome, Run } from '../runner.ts';
 import type { RunFolder, RunFolders } from './run-folders.ts';
-import { runProgram } from './run-program.ts';
 
 export interface LocalHost {
   /** The dispatcher's own environment. */
@@ -15,9 +17,6 @@ export interface LocalRun {
   /** Aborts at the timeout or on cancel, with that outcome as its reason. */
   signal: AbortSignal;
 }
-
-/** What git needs to reach a server from this machine. */
-const GIT_VARIABLES = /^(PATH|(https?|all|no)_proxy|GIT_SSL_CA(INFO|PATH)|SSL_CERT_(FILE|DIR))$/i;
 
 /** Gives `start` what every run on this machine needs: its files, its checkout and its timeout. */
 export async function withLocalRun(
@@ -36,7 +35,7 @@ export async function withLocalRun(
   run.signal.addEventListener('abort', cancel);
   try {
     const local = { folder, signal: interruption.signal };
-    return (await checkOut(run, host, local)) ?? (await start(local));
+    return await (run.checkout ? inCheckout(run, run.checkout, host, local, start) : start(local));
   } finally {
     clearTimeout(timer);
     run.signal.removeEventListener('abort', cancel);
@@ -48,24 +47,24 @@ export function variablesMatching(env: NodeJS.ProcessEnv, names: RegExp): NodeJS
   return Object.fromEntries(Object.entries(env).filter(([name]) => names.test(name)));
 }
 
-/** Resolves with an outcome only if the checkout failed or was interrupted. */
-async function checkOut(
+async function inCheckout(
   run: Run,
-  host: LocalHost,
-  { folder, signal }: LocalRun,
-): Promise<Outcome | undefined> {
-  if (!run.checkout) return undefined;
-  let stderr = '';
-  const outcome = await runProgram({
-    argv: ['/bin/sh', '-c', CHECKOUT_SCRIPT],
-    env: { ...variablesMatching(host.env, GIT_VARIABLES), ...checkoutEnv(run.checkout, folder.checkout) },
-    cwd: folder.root,
-    scratch: folder.root,
-    signal,
-    log(text) {
-      stderr = tailOf(stderr + text, 4096);
-    },
-  });
-  if (outcome.kind !== 'exited') return outcome;
-  return outcome.exitCode === 0 ? undefined : checkoutFailure(run.checkout, stderr);
+  request: CheckoutRequest,
+  { env }: LocalHost,
+  local: LocalRun,
+  start: (local: LocalRun) => Promise<Outcome>,
+): Promise<Outcome> {
+  const { folder, signal } = local;
+  try {
+    await checkOut(request, folder, { env, signal, log: (line) => run.log(`${line}\n`) });
+  } catch (error) {
+    if (signal.aborted) return signal.reason;
+    rethrowCodingError(error);
+    return checkoutFailure(request, messageOf(error));
+  }
+
+  const outcome = await start(local);
+  if (!mayHaveEdited(outcome) || outcome.change) return outcome;
+  const change = await collectChange(folder, { env, maxBytes: maxPatchBytes(run.worker) });
+  return { ...outcome, change };
 }

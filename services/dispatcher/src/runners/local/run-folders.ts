@@ -14,6 +14,8 @@ export interface RunFolder {
   /** Holds the prompt and the event. */
   inputs: string;
   checkout: string;
+  /** What the checkout held at first. No container mounts it. */
+  snapshot: string;
   /** To mount over a folder that a container must not see. */
   empty: string;
 }
@@ -49,7 +51,7 @@ export function createRunFolders(scope: string, log: Logger): RunFolders {
       await Promise.all([mkdir(inputs), mkdir(empty)]);
       await writeFile(join(inputs, PROMPT_FILE), run.prompt);
       await writeFile(join(inputs, EVENT_FILE), JSON.stringify(run.event));
-      return { root, inputs, empty, checkout: join(root, 'checkout') };
+      return { root, inputs, empty, checkout: join(root, 'checkout'), snapshot: join(root, 'snapshot') };
     },
     async collect(stillRunning) {
       const found = (await readdir(tmpdir())).flatMap((name) => {

@@ -1,0 +1,101 @@
+import { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { CheckoutSource } from '@rouse/core';
+import { type Clone, FULL_DEPTH, findCommit } from './clone.ts';
+import type { CheckoutContext } from './request.ts';
+
+/** A ref and not a SHA, since a Job's variables are set before anyone knows which commits the server still has. */
+export const BASE_REF = 'refs/rouse/base';
+
+const DEPTH_FACTOR = 4;
+
+type Base = NonNullable<CheckoutSource['base']>;
+
+export interface FetchedHead {
+  commit: string;
+  /** What to ask the server for, to get more of its history. */
+  refspec: string;
+  depth: number;
+}
+
+/**
+ * Fetches the base, and enough history for `git diff BASE...HEAD`. The commit and the branch stand in for each
+ * other, since either may be gone by the time a task runs.
+ */
+export async function fetchBase(
+  clone: Clone,
+  head: FetchedHead,
+  base: Base,
+  { log }: CheckoutContext,
+): Promise<void> {
+  const { sha } = base;
+  const branch = await validBranch(clone, base.branch);
+  const branchRefs = branch ? [`refs/remotes/origin/${branch}`, `refs/heads/${branch}`] : [];
+  const [tipRef = BASE_REF] = branchRefs;
+  const candidates = sha ? [sha, tipRef] : [tipRef];
+
+  const refspecs: string[] = [];
+  for (const refspec of refspecsOf({ sha, branch }, tipRef)) {
+    if (await clone.tryFetch(head.depth, [refspec])) refspecs.push(refspec);
+  }
+  await deepenToMergeBases(clone, head, refspecs, candidates);
+
+  const commits = await commitsAmong(clone, candidates);
+  const related = await relatedToHead(clone, commits);
+  const [commit, tip] = related.length > 0 ? related : commits;
+  if (commit === undefined) return log('The checkout has no base: the server no longer has it.');
+  if (related.length === 0) log('The checkout shares no history with its base.');
+  if (sha && !commit.startsWith(sha)) log(`The base ${sha} is gone, so ${branch} takes its place.`);
+
+  await clone.git('update-ref', BASE_REF, commit);
+  for (const ref of branchRefs) await clone.git('update-ref', ref, tip ?? commit);
+}
+
+async function validBranch(clone: Clone, branch: string | undefined): Promise<string | undefined> {
+  return branch && clone.tryGit('check-ref-format', '--branch', branch);
+}
+
+function refspecsOf({ sha, branch }: Base, tipRef: string): string[] {
+  if (!branch) return [sha ?? `+HEAD:${tipRef}`];
+  const ofBranch = `+refs/heads/${branch}:${tipRef}`;
+  return sha ? [sha, ofBranch] : [ofBranch];
+}
+
+async function relatedToHead(clone: Clone, commits: string[]): Promise<string[]> {
+  const mergeBases = await Promise.all(commits.map((commit) => clone.tryGit('merge-base', commit, 'HEAD')));
+  return commits.filter((_, index) => mergeBases[index] !== undefined);
+}
+
+async function deepenToMergeBases(
+  clone: Clone,
+  head: FetchedHead,
+  refspecs: string[],
+  bases: string[],
+): Promise<void> {
+  let { depth } = head;
+  while (depth < FULL_DEPTH && (await isHistoryCut(clone, bases))) {
+    depth = Math.min(depth * DEPTH_FACTOR, FULL_DEPTH);
+    if (!(await clone.tryFetch(depth, [head.refspec, ...refspecs]))) return;
+  }
+}
+
+/**
+ * Finding a merge base is not enough: a nearer one may lie behind a commit whose parents were not fetched.
+ * So every commit that is on one side only must have its parents.
+ */
+async function isHistoryCut(clone: Clone, bases: string[]): Promise<boolean> {
+  const shallowFile = join(clone.folder, '.git/shallow');
+  if (!existsSync(shallowFile)) return false;
+  const withoutParents = new Set((await readFile(shallowFile, 'utf8')).trim().split('\n'));
+  for (const base of await commitsAmong(clone, bases)) {
+    const onOneSide = await clone.git('rev-list', `${base}...HEAD`, '--');
+    if (onOneSide.split('\n').some((commit) => withoutParents.has(commit))) return true;
+  }
+  return false;
+}
+
+async function commitsAmong(clone: Clone, revisions: string[]): Promise<string[]> {
+  const commits = await Promise.all(revisions.map((revision) => findCommit(clone, revision)));
+  return commits.filter((commit) => commit !== undefined);
+}
