@@ -7,6 +7,7 @@ export * from './cue/index.ts';
 export * from './duration.ts';
 export * from './errors.ts';
 export * from './event.ts';
+export * from './globs.ts';
 export * from './handler.ts';
 export * from './json.ts';
 export * from './logger.ts';
