@@ -3,11 +3,14 @@ import type { Attrs, Destination, JsonObject } from '@rouse/core';
 import { textAt } from '../shared/fields.ts';
 import { statusDescription } from './set-status.ts';
 
-// A label or a status cannot carry a marker. So that Rouse can still recognise the event that its own action
-// causes, the action and that event get the same key.
+// A label, a status or a push cannot carry a marker. So that Rouse can still recognise the event that its own
+// action causes, the action and that event get the same key.
 
 /** Adding a label that the repository lacks creates it, which is an event too. */
-export function addedLabelKeys({ labels }: ActionOf<'add_labels'>, { attrs }: Destination): string[] {
+export function addedLabelKeys(
+  { labels }: { labels: string[] },
+  { attrs }: Pick<Destination, 'attrs'>,
+): string[] {
   const number = textAt(attrs, 'number');
   return labels.flatMap((label) => [keyOf(attrs, 'labeled', number, label), keyOf(attrs, 'created', label)]);
 }
@@ -25,18 +28,46 @@ export function deletedCommentKey(attrs: Attrs, commentId: string): string {
   return keyOf(attrs, 'deleted', commentId);
 }
 
+/** `threadId` is the thread's id in GraphQL. */
+export function resolvedThreadKey(attrs: Attrs, threadId: string): string {
+  return keyOf(attrs, 'resolved', threadId);
+}
+
+export function pushKey(attrs: Attrs, branch: string, commit: string): string {
+  return keyOf(attrs, 'push', branch, commit);
+}
+
+export function newBranchKey(attrs: Attrs, branch: string): string {
+  return keyOf(attrs, 'branch', branch);
+}
+
+export function synchronizeKey(attrs: Attrs, commit: string): string {
+  return keyOf(attrs, 'synchronize', textAt(attrs, 'number'), commit);
+}
+
 export function echoKeyOf(type: string, attrs: Attrs, body: JsonObject): string | undefined {
-  if (type === 'status') {
-    return keyOf(
-      attrs,
-      'status',
-      textAt(body, 'context'),
-      textAt(body, 'state'),
-      textAt(body, 'description'),
-    );
+  switch (type) {
+    case 'status':
+      return keyOf(
+        attrs,
+        'status',
+        textAt(body, 'context'),
+        textAt(body, 'state'),
+        textAt(body, 'description'),
+      );
+    case 'issue_comment.deleted':
+      return deletedCommentKey(attrs, textAt(body, 'comment.id'));
+    case 'label.created':
+      return keyOf(attrs, 'created', textAt(attrs, 'label'));
+    case 'pull_request_review_thread.resolved':
+      return resolvedThreadKey(attrs, textAt(body, 'thread.node_id'));
+    case 'push':
+      return pushKey(attrs, textAt(attrs, 'branch'), textAt(attrs, 'head_sha'));
+    case 'create':
+      return newBranchKey(attrs, textAt(attrs, 'branch'));
+    case 'pull_request.synchronize':
+      return synchronizeKey(attrs, textAt(body, 'after', 'pull_request.head.sha'));
   }
-  if (type === 'issue_comment.deleted') return deletedCommentKey(attrs, textAt(body, 'comment.id'));
-  if (type === 'label.created') return keyOf(attrs, 'created', textAt(attrs, 'label'));
   const [, change] = /^(?:issues|pull_request)\.(labeled|unlabeled)$/.exec(type) ?? [];
   return change && keyOf(attrs, change, textAt(attrs, 'number'), textAt(attrs, 'label'));
 }

@@ -1,4 +1,5 @@
 import {
+  type Attrs,
   type Delivery,
   type EventDraft,
   type JsonObject,
@@ -54,8 +55,18 @@ function eventOf(name: string, body: JsonObject): EventDraft {
     actor: textAt(attrs, 'sender'),
     subject: textAt(body, ...SUBJECTS),
     attrs: withoutAbsent(type, attrs),
-    // The marker shows who wrote a comment, not who deleted it. Rouse's own deletions have an echo key.
-    own: action !== 'deleted' && isMarked(textAt(attrs, 'comment')),
+    own: isOwn(type, attrs),
     echoKey: echoKeyOf(type, attrs, body),
   };
+}
+
+/** A marker shows who wrote a text, not who later deleted, dismissed or closed it. */
+function isOwn(type: string, attrs: Attrs): boolean {
+  // Rouse opens no pull request from a fork, so a marker on one is a copy.
+  if (type === 'issues.opened' || type === 'pull_request.opened')
+    return attrs.is_fork !== true && isMarked(textAt(attrs, 'body'));
+  if (attrs.action === 'deleted' || attrs.action === 'dismissed') return false;
+  const isReviewEdit = type.startsWith('pull_request_review') && attrs.action === 'edited';
+  if (isReviewEdit && attrs.sender !== attrs.author) return false;
+  return isMarked(textAt(attrs, 'comment'));
 }

@@ -5,9 +5,21 @@ import { labelChangesIn } from './item-attrs.ts';
 
 const LABEL_CHANGE_FIELDS = ['labels', 'updated_at', 'updated_by_id'];
 
-/** The key of an event that a label change or a status may have caused. */
+const APPROVAL_ACTIONS = ['approval', 'approved'];
+
+/** The key of an event that a label change, a status, a push or an approval may have caused. */
 export function echoKeyOf(body: JsonObject, attrs: Attrs): string | undefined {
   if (textAt(body, 'object_attributes.source') === 'external') return pipelineKey(attrs);
+  if (textAt(body, 'object_kind') === 'push')
+    return pushKey(attrs, textAt(attrs, 'branch'), textAt(attrs, 'head_sha'));
+  // Only an update that brought commits has an `oldrev`.
+  if (textAt(body, 'object_attributes.oldrev') !== '') return newCommitKey(attrs, textAt(attrs, 'head_sha'));
+  const action = textAt(attrs, 'action');
+  if (APPROVAL_ACTIONS.includes(action)) return approvalKey(attrs, action, textAt(attrs, 'sender_id'));
+  return labelChangeKeyOf(body, attrs);
+}
+
+function labelChangeKeyOf(body: JsonObject, attrs: Attrs): string | undefined {
   const changed = isJsonObject(body.changes) ? Object.keys(body.changes) : [];
   if (attrs.action !== 'update' || !changed.every((field) => LABEL_CHANGE_FIELDS.includes(field)))
     return undefined;
@@ -27,6 +39,24 @@ export function labelKeys(
   { attrs }: Destination,
 ): string[] {
   return labels.map((label) => labelKey(attrs, kind, label));
+}
+
+export function pushKey(attrs: Attrs, branch: string, commit: string): string {
+  return keyOf(attrs, 'push', branch, commit);
+}
+
+/** For the `update` of a merge request whose branch got this commit. */
+export function newCommitKey(attrs: Attrs, commit: string): string {
+  return keyOf(attrs, 'commit', textAt(attrs, 'number'), commit);
+}
+
+/** An approval is `approved` if it is the last that the merge request needs, and `approval` otherwise. */
+export function approvalKeys(attrs: Attrs, userId: number): string[] {
+  return APPROVAL_ACTIONS.map((action) => approvalKey(attrs, action, String(userId)));
+}
+
+function approvalKey(attrs: Attrs, action: string, userId: string): string {
+  return keyOf(attrs, action, textAt(attrs, 'number'), userId);
 }
 
 /** Setting a status on a commit that has no pipeline makes GitLab create an external pipeline. */

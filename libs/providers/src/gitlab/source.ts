@@ -1,4 +1,4 @@
-import type { Delivery, PlatformSecrets, WebhookSource } from '@rouse/core';
+import type { Attrs, Delivery, PlatformSecrets, WebhookSource } from '@rouse/core';
 import { contentHash } from '../shared/content-hash.ts';
 import { textAt } from '../shared/fields.ts';
 import { isMarked } from '../shared/markers.ts';
@@ -22,12 +22,19 @@ export function createSource(secrets: PlatformSecrets): WebhookSource {
         subject: projectPathIn(body) || textAt(body, ...OTHER_SUBJECTS),
         attrs,
         deliveryId: deliveryIdOf(delivery),
-        own: isMarked(textAt(attrs, 'comment')),
+        own: isOwn(attrs),
         echoKey: echoKeyOf(body, attrs),
       };
       return { event };
     },
   };
+}
+
+/** A description's marker shows who opened the item, not who acted on it later. */
+function isOwn(attrs: Attrs): boolean {
+  // Rouse opens no merge request from a fork, so a marker on one is a copy.
+  if (attrs.action === 'open') return attrs.is_fork !== true && isMarked(textAt(attrs, 'body'));
+  return isMarked(textAt(attrs, 'comment'));
 }
 
 /**

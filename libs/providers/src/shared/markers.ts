@@ -19,6 +19,11 @@ export function isMarked(text: string): boolean {
   return markersIn(text) !== null;
 }
 
+/** Also finds a marker that text was added after, as bots do to a description. So check the author as well. */
+export function holdsAnyMarker(text: string): boolean {
+  return /^<!-- rouse:action=[0-9a-f]{32} /m.test(text);
+}
+
 export function hasMarker(text: string, marker: string): boolean {
   return markersIn(text)?.[1] === digestOf(marker);
 }
@@ -41,6 +46,6 @@ function markersIn(text: string): RegExpExecArray | null {
   return LAST_LINE.exec(text.trimEnd().slice(-200));
 }
 
-function digestOf(key: string): string {
+export function digestOf(key: string): string {
   return createHash('sha256').update(key).digest('hex').slice(0, 32);
 }
