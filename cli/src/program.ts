@@ -1,4 +1,4 @@
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 
 // Each command's module is loaded when it runs, so that help and the light commands start quickly.
@@ -80,7 +80,7 @@ function addListings(program: Command): void {
   const listings = () => import('./commands/listings.ts');
   const withFilters = (command: Command) =>
     command
-      .option('--state <state>', 'only those in this state')
+      .option('--state <state>', 'only those in this state; "held" finds all that wait for approval')
       .option('--source <name>', 'only those from this source')
       .option('--worker <name>', "only this worker's")
       .option('--limit <count>', 'at most this many, up to 1000', '20')
@@ -96,8 +96,12 @@ function addListings(program: Command): void {
     (await listings()).workers(options),
   );
   clientCommand(program, 'show', 'show an event and why each rule did or did not fire, or a task')
-    .argument('<id>', "an event's or a task's id")
-    .action(async (id, options) => (await import('./commands/show.ts')).show(id, options));
+    .argument('<id>', "an event's, a task's or an action's id")
+    .addOption(new Option('--patch', "print the task's change, for git apply").conflicts('json'))
+    .action(async (id, options) => {
+      if (options.patch) await (await import('./commands/show-patch.ts')).showPatch(id, options);
+      else await (await import('./commands/show.ts')).show(id, options);
+    });
   clientCommand(program, 'logs', "print a task's log")
     .argument('<id>', "the task's id")
     .option('-f, --follow', 'keep printing until the task ends')
@@ -105,8 +109,6 @@ function addListings(program: Command): void {
 }
 
 const TASK_OPERATIONS = {
-  approve: 'let a held task run',
-  reject: 'cancel a held task',
   cancel: 'stop a task, and cancel its remaining write-back',
   retry: 'run a task again; if it completed, retry only its remaining write-back',
 };
@@ -118,6 +120,16 @@ function addOperations(program: Command): void {
     .argument('<prompt>', 'the prompt, or - for stdin')
     .option('-w, --wait', 'wait for the task to end, and print its output')
     .action(async (worker, prompt, options) => (await operations()).run(worker, prompt, options));
+  const decision = (name: 'approve' | 'reject', description: string) =>
+    clientCommand(program, name, description)
+      .argument('<id>', "the task's id, that of an event with one task, or that of one held action")
+      .option('--digest <digest>', 'only if what is held is still what `rouse show` printed with this digest')
+      .action(async (id, options) => (await import('./commands/decide.ts')).decide(name, id, options));
+  decision('approve', 'let a held task run, or print its held actions and send them').option(
+    '-y, --yes',
+    'do not ask first, even on a terminal',
+  );
+  decision('reject', 'cancel a held task, or its held actions');
   for (const [operation, description] of Object.entries(TASK_OPERATIONS)) {
     clientCommand(program, operation, description)
       .argument('<id>', "the task's id, or that of an event with one task")

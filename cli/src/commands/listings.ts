@@ -1,4 +1,10 @@
-import { listedEventSchema, listedTaskSchema, type WorkerView, workerSchema } from '@rouse/console/schemas';
+import {
+  type ListedTaskView,
+  listedEventSchema,
+  listedTaskSchema,
+  type WorkerView,
+  workerSchema,
+} from '@rouse/console/schemas';
 import { type ClientOptions, createClient } from '../client.ts';
 import { report } from '../output/print.ts';
 import { age, table } from '../output/table.ts';
@@ -35,9 +41,14 @@ export async function tasks(options: ListOptions): Promise<void> {
     WORKER: task.worker_name,
     RULE: task.rule,
     STATE: task.state,
-    REASON: task.reason,
+    REASON: heldActionsOf(task) ?? task.reason,
   }));
   report(found, options, () => table(rows, 'No tasks.'));
+}
+
+function heldActionsOf({ actions }: ListedTaskView): string | undefined {
+  const kinds = actions.filter(({ state }) => state === 'held').map(({ kind }) => kind);
+  return kinds.length > 0 ? `Held for approval: ${kinds.join(', ')}` : undefined;
 }
 
 export async function workers(options: ClientOptions): Promise<void> {

@@ -2,7 +2,7 @@ import { ACTIVE_TASK_STATES } from '@rouse/core';
 import { type ClientOptions, createClient } from '../client.ts';
 import { printable } from '../output/print.ts';
 import { pollUntil } from '../wait.ts';
-import { taskIdOf } from './show.ts';
+import { taskIdOf } from './find-task.ts';
 
 export async function logs(id: string, options: ClientOptions & { follow?: boolean }): Promise<void> {
   const client = createClient(options);

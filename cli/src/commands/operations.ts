@@ -2,9 +2,10 @@ import { text } from 'node:stream/consumers';
 import { eventSchema, type TaskView, taskSchema } from '@rouse/console/schemas';
 import { ACTIVE_TASK_STATES } from '@rouse/core';
 import { type ClientOptions, createClient } from '../client.ts';
+import { describeState } from '../output/describe.ts';
 import { report } from '../output/print.ts';
 import { pollUntil } from '../wait.ts';
-import { taskIdOf } from './show.ts';
+import { taskIdOf } from './find-task.ts';
 
 export async function run(
   worker: string,
@@ -20,21 +21,20 @@ export async function run(
     : submitted;
 
   const output = task.state === 'completed' ? task.result?.output : undefined;
-  report(task, options, () => (typeof output === 'string' ? [output] : stateOf(task)));
+  report(task, options, () => (typeof output === 'string' ? [output] : describeState(task)));
   if (hasEnded(task) && task.state !== 'completed') process.exitCode = 1;
 }
 
 export async function operate(operation: string, id: string, options: ClientOptions): Promise<void> {
   const client = createClient(options);
-  report(await client.post(`/task/${await taskIdOf(client, id)}/${operation}`, taskSchema), options, stateOf);
+  report(
+    await client.post(`/task/${await taskIdOf(client, id)}/${operation}`, taskSchema),
+    options,
+    describeState,
+  );
 }
 
 export async function replay(id: string, options: ClientOptions): Promise<void> {
   const event = await createClient(options).post(`/event/${encodeURIComponent(id)}/replay`, eventSchema);
   report(event, options, () => [`Replayed. Follow it with: rouse show ${event.id}`]);
-}
-
-function stateOf({ id, state, reason, actions }: TaskView): string[] {
-  const writeBack = actions.map((action) => `  → ${action.kind}: ${action.state}`);
-  return [`Task ${id}: ${state}.${reason ? ` ${reason}` : ''}`, ...writeBack];
 }

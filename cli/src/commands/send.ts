@@ -1,4 +1,4 @@
-import { type EventView, eventSchema } from '@rouse/console/schemas';
+import { type ActionView, type EventView, eventSchema } from '@rouse/console/schemas';
 import { ACTIVE_EVENT_STATES } from '@rouse/core';
 import { z } from 'zod';
 import { type ClientOptions, createClient } from '../client.ts';
@@ -42,11 +42,14 @@ export async function send(
 function hasEndedOrNeedsPerson({ state, tasks }: EventView): boolean {
   if (!ACTIVE_EVENT_STATES.includes(state)) return true;
   const isInProgress = tasks.some(
-    (task) =>
-      task.state === 'pending' ||
-      task.state === 'dispatched' ||
-      task.actions.some((action) => action.state === 'pending' || action.state === 'sending'),
+    (task) => task.state === 'pending' || task.state === 'dispatched' || task.actions.some(isUnderWay),
   );
-  const needsPerson = tasks.some((task) => task.state === 'held' || isBlocked(task));
+  const needsPerson = tasks.some(
+    (task) => task.state === 'held' || isBlocked(task) || task.actions.some(({ state }) => state === 'held'),
+  );
   return needsPerson && !isInProgress;
+}
+
+function isUnderWay({ state, behind_hold }: ActionView): boolean {
+  return state === 'sending' || (state === 'pending' && !behind_hold);
 }

@@ -1,9 +1,10 @@
 import type { ActionView, EventView, ListedTaskView, TaskView } from '@rouse/console/schemas';
 import type { Verdict } from '@rouse/core';
+import { describeChange } from './describe-hold.ts';
 import { counted, indented } from './print.ts';
 
 /** What happened to an event: what arrived, each rule's verdict, and what each task did and wrote back. */
-export function describeEvent(event: EventView, tasks: ListedTaskView[]): string[] {
+export function describeEvent(event: EventView, tasks: TaskView[]): string[] {
   const facts = [
     `${event.source} ${event.type}, by ${event.actor || 'nobody'}, on ${event.subject || 'nothing'}`,
     event.summary,
@@ -33,7 +34,12 @@ export function describeTaskInFull(task: TaskView): string[] {
   ];
 }
 
-function describeTask(task: ListedTaskView): string[] {
+export function describeState({ id, state, reason, actions }: TaskView): string[] {
+  const writeBack = actions.map((action) => `  → ${action.kind}: ${action.state}`);
+  return [`Task ${id}: ${state}.${reason ? ` ${reason}` : ''}`, ...writeBack];
+}
+
+function describeTask(task: TaskView): string[] {
   const run = [
     `worker ${task.worker_name}`,
     `rule ${task.rule}`,
@@ -46,12 +52,17 @@ function describeTask(task: ListedTaskView): string[] {
     task.output_tokens !== null && `${task.output_tokens} out`,
     task.cost_usd !== null && `$${task.cost_usd.toFixed(4)}`,
   ];
-  const facts = [present(run).join(', '), present(usage).join(', '), task.reason];
+  const facts = [present(run).join(', '), present(usage).join(', '), task.reason, describeEdits(task)];
   return [
     `Task ${task.id}: ${task.state}`,
     ...indented([...present(facts), ...task.actions.flatMap(describeAction)]),
     ...(isBlocked(task) ? [`  Once that is fixed: rouse retry ${task.id}`] : []),
   ];
+}
+
+function describeEdits({ id, change }: TaskView): string | undefined {
+  if (!change || change.file_count === 0) return undefined;
+  return `${describeChange(change)} To get them: rouse show ${id} --patch`;
 }
 
 /** Its write-back hit a permanent error, and waits for a retry. */
@@ -60,7 +71,8 @@ export function isBlocked({ actions }: ListedTaskView): boolean {
 }
 
 function describeAction({ kind, state, reason, url, preview = {} }: ActionView): string[] {
-  const text = present([preview.summary, preview.text]).join('\n');
+  // A held action is shown whole, further down.
+  const text = state === 'held' ? '' : present([preview.summary, preview.text]).join('\n');
   return [`→ ${kind}: ${present([state, url, reason]).join(', ')}`, ...(text ? indented(text, '  │ ') : [])];
 }
 

@@ -7,7 +7,7 @@ import {
   lockLeased,
   planActions,
 } from '@rouse/store';
-import { planResult } from './plan-write-back.ts';
+import { exemptFromHold, planResult } from './plan-write-back.ts';
 
 /**
  * Plans the `pending` status together with a final one, which waits for the task's end and is then replaced.
@@ -22,12 +22,16 @@ export async function announcePending(
   const final = planResult(task, {
     status: { state: 'error', description: 'The task did not finish (cancelled).' },
   });
+  const statuses = [...pending, ...final.map((planned) => ({ ...planned, closing: true }))];
 
   await inTransaction(db, async (tx) => {
     if ((await lockLeased(tx, [lease])).length === 0) return;
     // An earlier attempt of this run, lost or put back, has announced it already.
     if (await hasClosingAction(tx, task.id)) return;
-    await planActions(tx, [...pending, ...final.map((planned) => ({ ...planned, closing: true }))]);
+    await planActions(
+      tx,
+      statuses.map((planned) => exemptFromHold(task, planned)),
+    );
   });
   queues.send('respond', [task.id]);
 }

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { actionsFor, type Result } from '@rouse/actions';
+import { actionsFor, applyPolicy, isHeldBy, type Result } from '@rouse/actions';
 import type { ChangeSummary, Destination } from '@rouse/core';
 import type { AttemptEnd, LoadedTask, PlannedAction } from '@rouse/store';
 
@@ -19,10 +19,18 @@ export function planWriteBack(task: Task, end: AttemptEnd, options: WriteBackOpt
   const result = end.state === 'completed' ? (end.result ?? {}) : {};
   const status = owesFinalStatus ? finalStatus(end, result) : result.status;
   const replyOutput = (task.worker.replyWithOutput ?? repliesWithOutput) ? result.output : undefined;
-  return planResult(task, { ...result, status }, { replyOutput, change }).map((planned) => ({
+  const plan = planResult(task, { ...result, status }, { replyOutput, change }).map((planned) => ({
     ...planned,
     closing: owesFinalStatus && planned.action.kind === 'status',
   }));
+  return end.state === 'completed' ? plan : plan.map((planned) => exemptFromHold(task, planned));
+}
+
+/** For a status that only says that the task runs, or did not finish. It has nothing of the worker's to approve. */
+export function exemptFromHold({ worker: { policy }, places }: Task, planned: PlannedAction): PlannedAction {
+  if (!isHeldBy(policy, planned.action.kind)) return planned;
+  const { action } = applyPolicy(planned.action, policy, places.reply);
+  return action ? { ...planned, action, approved: true } : planned;
 }
 
 export function planResult(

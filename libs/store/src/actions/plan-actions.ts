@@ -10,6 +10,8 @@ export interface PlannedAction {
   platform: string;
   action: AnyAction;
   closing?: boolean;
+  /** It is sent as it is, and never held. */
+  approved?: boolean;
   stickyKey?: string;
 }
 

@@ -1,12 +1,14 @@
 import { type Attrs, allVerdicts, type EventState, type Verdict } from '@rouse/core';
 import { and, desc, eq, exists, ilike, lt, or, type SQL, sql } from 'drizzle-orm';
+import { tasksAwaitingApproval } from '../actions/find-held.ts';
 import type { Db } from '../database.ts';
 import { unpackFirstConditions } from '../events/first-conditions.ts';
 import { mergedAttrs } from '../events/load-events.ts';
 import { eventMatches, eventPayloads, events, tasks } from '../schema/index.ts';
 
 export interface EventQuery {
-  state?: EventState;
+  /** `held` finds the events that have a held task or action. */
+  state?: EventState | 'held';
   source?: string;
   type?: string;
   worker?: string;
@@ -71,7 +73,7 @@ function conditionOf(
       .from(tasks)
       .where(and(eq(tasks.eventId, events.id), eq(tasks.workerName, workerName)));
   return and(
-    state ? eq(events.state, state) : undefined,
+    state ? isIn(state) : undefined,
     source ? eq(events.source, source) : undefined,
     type ? eq(events.type, type) : undefined,
     worker ? exists(tasksOf(worker)) : undefined,
@@ -79,6 +81,11 @@ function conditionOf(
     root ? or(eq(events.id, root), eq(events.rootEventId, root)) : undefined,
     before ? lt(events.id, before) : undefined,
   );
+}
+
+function isIn(state: EventState | 'held'): SQL {
+  if (state !== 'held') return eq(events.state, state);
+  return sql`${events.id} = any(array(select event_id from (${tasksAwaitingApproval}) as waiting))`;
 }
 
 function mentions(search: string): SQL {

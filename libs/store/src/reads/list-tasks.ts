@@ -1,11 +1,16 @@
 import type { Result } from '@rouse/actions';
-import type { TaskState } from '@rouse/core';
+import type { ChangeSummary, TaskState } from '@rouse/core';
 import { and, desc, eq, exists, getTableColumns, gt, lt, type SQL, sql } from 'drizzle-orm';
+import { isBehindHold } from '../actions/behind-hold.ts';
+import { tasksAwaitingApproval } from '../actions/find-held.ts';
 import type { Db } from '../database.ts';
 import { actions, attempts, events, taskInputs, taskLogs, tasks, workerWaits } from '../schema/index.ts';
 import { isAnyOf } from '../sql.ts';
+import { findChange } from '../tasks/changes.ts';
+import { type Hold, holdOf } from '../tasks/holds.ts';
 
 export interface TaskQuery {
+  /** `held` also finds the tasks that have a held action. */
   state?: TaskState;
   source?: string;
   worker?: string;
@@ -14,9 +19,14 @@ export interface TaskQuery {
 }
 
 export type ListedAttempt = Omit<typeof attempts.$inferSelect, 'result'>;
-export type ListedAction = typeof actions.$inferSelect;
+export type ListedAction = typeof actions.$inferSelect & { isBehindHold: boolean };
 export type ListedTask = typeof tasks.$inferSelect & { history: ListedAttempt[]; actions: ListedAction[] };
-export type TaskDetail = ListedTask & { prompt: string; result: Result | null };
+export type TaskDetail = ListedTask & {
+  prompt: string;
+  result: Result | null;
+  change?: ChangeSummary;
+  hold?: Hold;
+};
 
 export function listTasks(
   db: Db,
@@ -28,12 +38,17 @@ export function listTasks(
       .from(events)
       .where(and(eq(events.id, tasks.eventId), eq(events.source, name)));
   const condition = and(
-    state ? eq(tasks.state, state) : undefined,
+    state ? isIn(state) : undefined,
     worker ? eq(tasks.workerName, worker) : undefined,
     source ? exists(eventsOf(source)) : undefined,
     before ? lt(tasks.id, before) : undefined,
   );
   return selectTasks(db, condition, limit);
+}
+
+function isIn(state: TaskState): SQL {
+  if (state !== 'held') return eq(tasks.state, state);
+  return sql`${tasks.id} = any(array(select id from (${tasksAwaitingApproval}) as waiting))`;
 }
 
 /** Oldest first. */
@@ -50,7 +65,14 @@ export async function findTask(db: Db, id: string): Promise<TaskDetail | undefin
     .from(taskInputs)
     .leftJoin(attempts, and(eq(attempts.taskId, id), eq(attempts.number, task.attempts)))
     .where(eq(taskInputs.taskId, id));
-  return texts && { ...task, prompt: texts.prompt, result: task.endedAt ? texts.result : null };
+  if (!texts) return undefined;
+  return {
+    ...task,
+    prompt: texts.prompt,
+    result: task.endedAt ? texts.result : null,
+    change: await findChange(db, { taskId: id, attempt: task.attempts }),
+    hold: await holdOf(db, task, task.actions),
+  };
 }
 
 export interface LogPage {
@@ -98,7 +120,10 @@ async function selectTasks(db: Db, condition: SQL | undefined, limit: number): P
     .where(isAnyOf(attempts.taskId, ids))
     .orderBy(attempts.number);
   const ledger = await db
-    .select()
+    .select({
+      ...getTableColumns(actions),
+      isBehindHold: sql<boolean>`state = 'pending' and ${isBehindHold}`,
+    })
     .from(actions)
     .where(isAnyOf(actions.taskId, ids))
     .orderBy(actions.position);

@@ -13,7 +13,9 @@ const list = createRoute({
   summary: 'List events, newest first',
   request: {
     query: listQuery.extend({
-      state: filter(z.enum(EVENT_STATES)),
+      state: filter(z.enum([...EVENT_STATES, 'held'])).describe(
+        '`held` finds those with a held task or action.',
+      ),
       type: filter(z.string()),
       search: filter(z.string().max(200)).describe(
         'Text in the type, actor, subject, summary or delivery id.',

@@ -5,7 +5,9 @@ import { ConflictError, NotFoundError } from '@rouse/store';
 import type { MiddlewareHandler } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { HTTPException } from 'hono/http-exception';
+import { addChangeRoutes } from './change-routes.ts';
 import { addEventRoutes } from './event-routes.ts';
+import { addOperationRoutes } from './operation-routes.ts';
 import { addOverviewRoutes } from './overview-routes.ts';
 import { addPipelineRoute } from './pipeline-route.ts';
 import type { Api } from './route-parts.ts';
@@ -21,6 +23,7 @@ const GUARDED = [
   '/event/*',
   '/tasks',
   '/task/*',
+  '/action/*',
   '/workers',
   '/overview',
   '/refusals',
@@ -40,8 +43,9 @@ export function createApi(context: ServiceContext): Api {
 
   const guard = requireKey(context.apiKey());
   for (const path of GUARDED) api.use(path, guard);
-  api.post(
-    '/task',
+  api.on(
+    'POST',
+    ['/task', '/task/:id/*', '/action/*'],
     bodyLimit({
       maxSize: MAX_BODY_BYTES,
       onError: (c) => c.json({ error: 'The body is larger than the limit of 4 MiB.' }, 413),
@@ -50,6 +54,8 @@ export function createApi(context: ServiceContext): Api {
 
   addEventRoutes(api, context);
   addTaskRoutes(api, context);
+  addChangeRoutes(api, context);
+  addOperationRoutes(api, context);
   addWorkerRoutes(api, context);
   addOverviewRoutes(api, context);
   addPipelineRoute(api, context);

@@ -34,7 +34,11 @@ export const listQuery = z.object({
   before: filter(z.guid()).describe('Only those older than this id: the last of the previous page.'),
 });
 
-export function found<Found>(record: Found | undefined, kind: 'event' | 'task', id: string): Found {
+export function found<Found>(
+  record: Found | undefined,
+  kind: 'event' | 'task' | 'action',
+  id: string,
+): Found {
   if (record === undefined) throw new NotFoundError(`There is no ${kind} ${id}.`);
   return record;
 }

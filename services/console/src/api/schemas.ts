@@ -1,5 +1,5 @@
 import { ACTION_KINDS } from '@rouse/actions';
-import { ACTION_STATES, EVENT_STATES, TASK_STATES } from '@rouse/core';
+import { ACTION_STATES, EVENT_STATES, MAX_LISTED_FILES, TASK_STATES } from '@rouse/core';
 import { z } from 'zod';
 
 const time = z.iso.datetime();
@@ -17,6 +17,10 @@ const actionSchema = z
     reason: nullableText,
     url: nullableText,
     attempts: z.int(),
+    behind_hold: z
+      .boolean()
+      .optional()
+      .describe('It waits until a held pull request is approved or rejected.'),
     content: anyObject.optional().describe('What is posted. Lists omit it.'),
     preview: z
       .object({ summary: z.string().optional(), text: z.string().optional() })
@@ -64,9 +68,63 @@ export const listedTaskSchema = z
   })
   .meta({ id: 'ListedTask' });
 
+const changeSchema = z
+  .object({
+    base: z.string().describe('The commit that was checked out.'),
+    files: z
+      .array(z.object({ path: z.string(), status: z.enum(['added', 'modified', 'deleted']) }))
+      .describe(`The first ${MAX_LISTED_FILES}.`),
+    file_count: z.int(),
+    size: z.int().describe('In bytes.'),
+    problem: nullableText.describe('Why it cannot be pushed. The patch may then be missing or masked.'),
+  })
+  .meta({ id: 'Change' });
+
+const fieldSchema = z
+  .object({ name: z.string(), text: z.string().describe('Invisible characters are written as `<U+202E>`.') })
+  .meta({ id: 'Field' });
+
+const heldActionSchema = z
+  .object({
+    id: z.uuid(),
+    kind: z.string(),
+    digest: z.string().describe('Of this action alone.'),
+    destination: z.array(fieldSchema),
+    fields: z.array(fieldSchema).describe('All of its `content`, for people to read.'),
+    pushes_change: z.boolean().describe("The task's `change` is part of it."),
+  })
+  .meta({ id: 'HeldAction' });
+
+const holdSchema = z
+  .object({
+    digest: z.string().describe('Of all that is held, a patch included. Send it with an approval.'),
+    prompt: z.string().optional().describe('If the task itself is held: its prompt, for people to read.'),
+    actions: z.array(heldActionSchema),
+  })
+  .meta({ id: 'Hold' });
+
 export const taskSchema = listedTaskSchema
-  .extend({ prompt: z.string(), result: anyObject.nullable() })
+  .extend({
+    prompt: z.string(),
+    result: anyObject.nullable(),
+    change: changeSchema.optional().describe('What its last attempt left in its checkout, if it had one.'),
+    hold: holdSchema.optional().describe('What waits for approval, if anything.'),
+  })
   .meta({ id: 'Task' });
+
+export const diffSchema = z
+  .object({
+    files: z.array(
+      z.object({
+        path: z.string().describe('An odd name is in quotes, with escapes.'),
+        notes: z.array(z.string()).describe('Such as `deleted`, `symbolic link` or `binary`.'),
+        text: z.string().describe('Its part of the patch. Invisible characters are written as `<U+202E>`.'),
+        omitted_bytes: z.int(),
+      }),
+    ),
+    omitted_files: z.int(),
+  })
+  .meta({ id: 'Diff' });
 
 const verdictSchema = z
   .object({
@@ -117,7 +175,7 @@ export const workerSchema = z
     max_concurrent: z.int(),
     running: z.int(),
     pending: z.int(),
-    held: z.int(),
+    held: z.int().describe('Tasks that are held, or have a held action.'),
     wait_reason: nullableText,
     budget: z.object({ tasks_per_hour: z.number().nullable(), usd_per_day: z.number().nullable() }),
     started_last_hour: z.int(),
@@ -173,6 +231,11 @@ export type VerdictView = z.infer<typeof verdictSchema>;
 export type ActionView = z.infer<typeof actionSchema>;
 export type ListedTaskView = z.infer<typeof listedTaskSchema>;
 export type TaskView = z.infer<typeof taskSchema>;
+export type ChangeView = z.infer<typeof changeSchema>;
+export type DiffView = z.infer<typeof diffSchema>;
+export type FieldView = z.infer<typeof fieldSchema>;
+export type HeldActionView = z.infer<typeof heldActionSchema>;
+export type HoldView = z.infer<typeof holdSchema>;
 export type ListedEventView = z.infer<typeof listedEventSchema>;
 export type EventView = z.infer<typeof eventSchema>;
 export type WorkerView = z.infer<typeof workerSchema>;

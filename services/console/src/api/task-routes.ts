@@ -1,26 +1,22 @@
 import { createRoute } from '@hono/zod-openapi';
 import { TASK_STATES } from '@rouse/core';
 import type { ServiceContext } from '@rouse/runtime';
-import {
-  findTask,
-  listTasks,
-  NotFoundError,
-  operateTask,
-  readLog,
-  submitTask,
-  TASK_OPERATIONS,
-  type TaskOperation,
-} from '@rouse/store';
+import { listTasks, NotFoundError, readLog, submitTask } from '@rouse/store';
 import { z } from 'zod';
-import { type Api, CONFLICT, filter, found, idParam, json, listQuery, NOT_FOUND } from './route-parts.ts';
-import { listedTaskSchema, type TaskView, taskSchema } from './schemas.ts';
-import { listedTaskView, taskView } from './views.ts';
+import { loadTaskView } from './load-task-view.ts';
+import { type Api, filter, found, idParam, json, listQuery, NOT_FOUND } from './route-parts.ts';
+import { listedTaskSchema, taskSchema } from './schemas.ts';
+import { listedTaskView } from './views.ts';
 
 const list = createRoute({
   method: 'get',
   path: '/tasks',
   summary: 'List tasks, newest first',
-  request: { query: listQuery.extend({ state: filter(z.enum(TASK_STATES)) }) },
+  request: {
+    query: listQuery.extend({
+      state: filter(z.enum(TASK_STATES)).describe('`held` also finds those with a held action.'),
+    }),
+  },
   responses: { 200: json(z.array(listedTaskSchema), 'The tasks, without prompts and results.') },
 });
 
@@ -59,26 +55,15 @@ const submit = createRoute({
   responses: { 202: json(taskSchema, 'The new task.'), ...NOT_FOUND },
 });
 
-const SUMMARIES: Record<TaskOperation, string> = {
-  approve: 'Let a held task run',
-  reject: 'Cancel a held task',
-  cancel: 'Stop a task, and cancel its remaining write-back',
-  retry: 'Run a task again; if it completed, retry only its remaining write-back',
-};
-
 export function addTaskRoutes(
   api: Api,
-  { db, queues, config, log }: Pick<ServiceContext, 'db' | 'queues' | 'config' | 'log'>,
+  { db, queues, config }: Pick<ServiceContext, 'db' | 'queues' | 'config'>,
 ): void {
-  async function viewOf(id: string): Promise<TaskView> {
-    return taskView(found(await findTask(db, id), 'task', id));
-  }
-
   api.openapi(list, async (c) =>
     c.json((await listTasks(db, c.req.valid('query'))).map(listedTaskView), 200),
   );
 
-  api.openapi(show, async (c) => c.json(await viewOf(c.req.valid('param').id), 200));
+  api.openapi(show, async (c) => c.json(await loadTaskView(db, c.req.valid('param').id), 200));
 
   api.openapi(logs, async (c) => {
     const { id } = c.req.valid('param');
@@ -94,24 +79,6 @@ export function addTaskRoutes(
       throw new NotFoundError(`There is no worker "${name}". There are: ${[...workers.keys()].join(', ')}.`);
     const id = await submitTask(db, worker, prompt);
     queues.send('dispatch', [name]);
-    return c.json(await viewOf(id), 202);
+    return c.json(await loadTaskView(db, id), 202);
   });
-
-  for (const operation of TASK_OPERATIONS) {
-    const route = createRoute({
-      method: 'post',
-      path: `/task/{id}/${operation}`,
-      summary: SUMMARIES[operation],
-      request: { params: idParam },
-      responses: { 200: json(taskSchema, 'The task.'), ...NOT_FOUND, ...CONFLICT },
-    });
-    api.openapi(route, async (c) => {
-      const { id } = c.req.valid('param');
-      const { workerName } = await operateTask(db, id, operation);
-      log.info({ task: id, operation }, 'an operator acted');
-      queues.send('dispatch', [workerName]);
-      queues.send('respond', [id]);
-      return c.json(await viewOf(id), 200);
-    });
-  }
 }

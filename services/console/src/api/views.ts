@@ -1,4 +1,5 @@
 import { previewOf } from '@rouse/actions';
+import type { ChangeSummary } from '@rouse/core';
 import type {
   EventDetail,
   ListedAction,
@@ -7,7 +8,16 @@ import type {
   ListedTask,
   TaskDetail,
 } from '@rouse/store';
-import type { ActionView, EventView, ListedEventView, ListedTaskView, TaskView } from './schemas.ts';
+import type {
+  ActionView,
+  ChangeView,
+  EventView,
+  ListedEventView,
+  ListedTaskView,
+  TaskView,
+} from './schemas.ts';
+
+const BEHIND_HOLD = 'Waits until the pull request is approved or rejected.';
 
 export function listedEventView(event: ListedEvent, tasks: ListedTask[]): ListedEventView {
   return {
@@ -75,7 +85,12 @@ export function taskView(task: TaskDetail): TaskView {
     })),
     prompt: task.prompt,
     result: task.result && { ...task.result },
+    change: task.change && changeView(task.change),
   };
+}
+
+function changeView({ base, files, fileCount, size, problem }: ChangeSummary): ChangeView {
+  return { base, files, file_count: fileCount, size, problem: problem ?? null };
 }
 
 function attemptView({
@@ -102,11 +117,13 @@ function actionView({
   reason,
   url,
   attempts,
+  isBehindHold,
   createdAt,
   updatedAt,
 }: ListedAction): ActionView {
   const times = { created_at: createdAt.toISOString(), updated_at: updatedAt.toISOString() };
-  return { id, kind: action.kind, platform, state, reason, url, attempts, ...times };
+  const waiting = isBehindHold ? { behind_hold: true, reason: BEHIND_HOLD } : {};
+  return { id, kind: action.kind, platform, state, reason, url, attempts, ...waiting, ...times };
 }
 
 /** Null where nothing was reported, which is not the same as zero. */

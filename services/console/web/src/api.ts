@@ -1,5 +1,6 @@
 import { keepPreviousData, type UseQueryResult, useQuery } from '@tanstack/react-query';
 import type {
+  DiffView,
   EventView,
   ListedEventView,
   ListedTaskView,
@@ -12,14 +13,24 @@ import type {
 import { storedKey, storeKey } from './api-key.ts';
 
 /** Paths are relative, so that the console works under a prefix. */
-export async function request(path: string, method = 'GET', key = storedKey()): Promise<Response> {
-  const response = await fetch(path, { method, headers: { Authorization: `Bearer ${key}` } }).catch(() => {
+export async function request(
+  path: string,
+  method = 'GET',
+  key = storedKey(),
+  json?: object,
+): Promise<Response> {
+  const headers = { Authorization: `Bearer ${key}`, ...(json && { 'Content-Type': 'application/json' }) };
+  const response = await fetch(path, { method, headers, body: JSON.stringify(json) }).catch(() => {
     throw new Error('Rouse cannot be reached. Is it running?');
   });
   if (response.ok) return response;
   if (response.status === 401) storeKey(null);
   const body: { error?: string } = await response.json().catch(() => ({}));
   throw new Error(body.error ?? `Rouse answered ${response.status}.`);
+}
+
+export function post(path: string, json?: object): Promise<Response> {
+  return request(path, 'POST', storedKey(), json);
 }
 
 async function getJson<T>(path: string): Promise<T> {
@@ -56,5 +67,21 @@ export function useTask({ id, updated_at, actions }: ListedTaskView): UseQueryRe
     queryFn: () => getJson<TaskView>(`task/${id}`),
     placeholderData: keepPreviousData,
     refetchInterval: ({ state }) => (state.error ? 2000 : false),
+  });
+}
+
+const DIFF_LIMITS = 'max_bytes=300000&max_files=200';
+
+/** An attempt's change never changes, so it is fetched once. */
+export function useDiff(
+  { id, attempts }: TaskView,
+  { isWhole = false, enabled = true }: { isWhole?: boolean; enabled?: boolean },
+): UseQueryResult<DiffView> {
+  return useQuery({
+    queryKey: ['diff', id, attempts, isWhole],
+    queryFn: () => getJson<DiffView>(`task/${id}/diff?${isWhole ? '' : DIFF_LIMITS}`),
+    enabled,
+    staleTime: 'static',
+    refetchInterval: ({ state }) => (state.error ? 5000 : false),
   });
 }

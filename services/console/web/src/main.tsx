@@ -6,6 +6,7 @@ import './styles/base.css';
 import './styles/layout.css';
 import './styles/parts.css';
 import './styles/figures.css';
+import './styles/held.css';
 
 // Every view refreshes itself, so a failed request is shown at once and tried again soon anyway.
 const queries = new QueryClient({

@@ -1,9 +1,10 @@
 import type { ReactNode } from 'react';
 import type { ListedTaskView } from '../../../src/api/schemas.ts';
 import { useHeldTasks, useTask } from '../api.ts';
-import { Card, Heading, RelativeTime, Text } from '../parts/basics.tsx';
+import { Card, Heading, RelativeTime } from '../parts/basics.tsx';
+import { Held } from '../parts/held.tsx';
 import { Empty, Loaded } from '../parts/notices.tsx';
-import { TaskButtons } from '../parts/operations.tsx';
+import { HeldTaskButtons } from '../parts/operations.tsx';
 import { eventLink } from '../route.ts';
 
 const SHOWN = 20;
@@ -13,7 +14,7 @@ export function Approvals(): ReactNode {
     <>
       <Heading
         title="Approvals"
-        about="Each worker will get exactly the prompt shown. A task that nobody approves expires after 7 days."
+        about="A worker gets exactly the prompt shown, and an action is sent as it is shown. What nobody approves is cancelled after 7 days."
       />
       <Loaded query={useHeldTasks(SHOWN)}>{(tasks) => <Inbox tasks={tasks} />}</Loaded>
     </>
@@ -25,7 +26,8 @@ function Inbox({ tasks }: { tasks: ListedTaskView[] }): ReactNode {
     return (
       <div className="card">
         <Empty title="Nothing waits for approval">
-          A rule with <code>auto: false</code> or <code>auto: trusted</code> holds tasks here.
+          A rule with <code>auto: false</code> or <code>auto: trusted</code> holds tasks here, and a worker's{' '}
+          <code>policy.hold</code> holds what it writes back.
         </Empty>
       </div>
     );
@@ -45,14 +47,14 @@ function Inbox({ tasks }: { tasks: ListedTaskView[] }): ReactNode {
 
 function HeldTask({ task }: { task: ListedTaskView }): ReactNode {
   return (
-    <Card title={task.worker_name} aside={<TaskButtons task={task} />}>
+    <Card title={task.worker_name} aside={<HeldTaskButtons task={task} />}>
       <div className="padded">
         <p className="muted">
-          {task.reason} <RelativeTime time={task.created_at} /> ·{' '}
+          {task.reason} <RelativeTime time={task.ended_at ?? task.created_at} /> ·{' '}
           <a href={eventLink(task.event_id)}>See the event</a>
         </p>
-        <Loaded query={useTask(task)}>{({ prompt }) => <Text>{prompt}</Text>}</Loaded>
       </div>
+      <Loaded query={useTask(task)}>{(full) => <Held task={full} />}</Loaded>
     </Card>
   );
 }

@@ -8,9 +8,10 @@ import { eventsLink, useRoute } from '../route.ts';
 
 const PAGE_SIZE = 50;
 const TYPING_PAUSE_MS = 250;
-const STATES: ListedEventView['state'][] = [
+const STATES: (ListedEventView['state'] | 'held')[] = [
   'received',
   'matched',
+  'held',
   'dispatched',
   'completed',
   'failed',

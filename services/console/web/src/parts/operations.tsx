@@ -1,12 +1,12 @@
-import { useMutation, useQueryClient } from '@tanstack/react-query';
+import { type UseMutationResult, useMutation, useQueryClient } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import type { EventView, ListedTaskView } from '../../../src/api/schemas.ts';
-import { request } from '../api.ts';
+import { post, useTask } from '../api.ts';
 import { eventLink } from '../route.ts';
 import { Failure } from './notices.tsx';
 
 interface ButtonSpec {
-  operation: 'approve' | 'reject' | 'cancel' | 'retry';
+  operation: 'cancel' | 'retry';
   label: string;
   primary?: boolean;
 }
@@ -14,26 +14,60 @@ interface ButtonSpec {
 const CANCEL: ButtonSpec = { operation: 'cancel', label: 'Cancel' };
 
 function buttonsFor({ state, actions }: ListedTaskView): ButtonSpec[] {
-  if (state === 'held') {
-    return [
-      { operation: 'approve', label: 'Approve', primary: true },
-      { operation: 'reject', label: 'Reject' },
-    ];
-  }
   if (state === 'pending' || state === 'dispatched') return [CANCEL];
   if (state !== 'completed') return [{ operation: 'retry', label: 'Retry' }];
   const retry: ButtonSpec = { operation: 'retry', label: 'Retry write-back', primary: true };
-  if (actions.some((action) => action.state === 'blocked' || action.state === 'pending'))
-    return [retry, CANCEL];
-  return actions.some((action) => action.state === 'failed') ? [retry] : [];
+  const states = actions.filter((action) => !action.behind_hold).map((action) => action.state);
+  if (states.includes('blocked') || states.includes('pending')) return [retry, CANCEL];
+  if (states.includes('failed')) return [retry];
+  return states.includes('held') ? [CANCEL] : [];
+}
+
+function useOperation(path: string, body?: object): UseMutationResult<Response, Error, string> {
+  const queries = useQueryClient();
+  return useMutation({
+    mutationFn: (operation: string) => post(`${path}/${operation}`, body),
+    onSettled: () => queries.invalidateQueries(),
+  });
+}
+
+interface DecisionProps {
+  path: string;
+  /** Of what the page shows. */
+  digest: string;
+  /** Until all of it has loaded, it can only be rejected. */
+  isShown?: boolean;
+  suffix?: string;
+}
+
+export function DecisionButtons({ path, digest, isShown = true, suffix = '' }: DecisionProps): ReactNode {
+  const { mutate, isPending, error } = useOperation(path, { digest });
+  return (
+    <div className="buttons">
+      <button
+        type="button"
+        className="primary"
+        disabled={isPending || !isShown}
+        onClick={() => mutate('approve')}
+      >
+        Approve{suffix}
+      </button>
+      <button type="button" disabled={isPending} onClick={() => mutate('reject')}>
+        Reject{suffix}
+      </button>
+      <Failure error={error} />
+    </div>
+  );
+}
+
+export function HeldTaskButtons({ task }: { task: ListedTaskView }): ReactNode {
+  const { state, hold } = useTask(task).data ?? {};
+  return state === 'held' && hold && <DecisionButtons path={`task/${task.id}`} digest={hold.digest} />;
 }
 
 export function TaskButtons({ task }: { task: ListedTaskView }): ReactNode {
-  const queries = useQueryClient();
-  const { mutate, isPending, error } = useMutation({
-    mutationFn: (operation: string) => request(`task/${task.id}/${operation}`, 'POST'),
-    onSettled: () => queries.invalidateQueries(),
-  });
+  const { mutate, isPending, error } = useOperation(`task/${task.id}`);
+  if (task.state === 'held') return <HeldTaskButtons task={task} />;
   return (
     <div className="buttons">
       {buttonsFor(task).map(({ operation, label, primary }) => (
@@ -54,7 +88,7 @@ export function TaskButtons({ task }: { task: ListedTaskView }): ReactNode {
 
 export function ReplayButton({ eventId }: { eventId: string }): ReactNode {
   const { mutate, isPending, error } = useMutation({
-    mutationFn: async (): Promise<EventView> => (await request(`event/${eventId}/replay`, 'POST')).json(),
+    mutationFn: async (): Promise<EventView> => (await post(`event/${eventId}/replay`)).json(),
     onSuccess: (replay) => location.assign(eventLink(replay.id)),
   });
   return (

@@ -3,6 +3,8 @@ import type { ActionView, ListedTaskView, TaskView } from '../../../src/api/sche
 import { useTask } from '../api.ts';
 import { formatCount, formatMoney, formatSpan, inWords } from '../format.ts';
 import { Card, Collapsible, ExternalLink, State, Text, TONES } from './basics.tsx';
+import { Change } from './change.tsx';
+import { Held } from './held.tsx';
 import { Loaded } from './notices.tsx';
 import { TaskButtons } from './operations.tsx';
 import { TaskLog } from './task-log.tsx';
@@ -39,19 +41,19 @@ function factsOf(task: ListedTaskView): string[] {
   return facts.filter((fact) => typeof fact === 'string');
 }
 
-function Texts({
-  task,
-  full: { prompt, result, actions },
-}: {
-  task: ListedTaskView;
-  full: TaskView;
-}): ReactNode {
+function Texts({ task, full }: { task: ListedTaskView; full: TaskView }): ReactNode {
+  const { prompt, result, change, hold } = full;
+  const actions = full.actions.filter(({ state }) => state !== 'held');
+  const isChangeHeld = hold?.actions.some((action) => action.pushes_change);
   const { output, ...fields } = result ?? {};
   return (
     <>
-      <Collapsible title="Prompt" open={task.attempts === 0}>
-        <Text>{prompt}</Text>
-      </Collapsible>
+      <Held task={full} />
+      {full.state !== 'held' && (
+        <Collapsible title="Prompt" open={task.attempts === 0}>
+          <Text>{prompt}</Text>
+        </Collapsible>
+      )}
       {task.attempts > 0 && (
         <Collapsible
           title={task.state === 'dispatched' ? 'Log (live)' : 'Log'}
@@ -61,9 +63,14 @@ function Texts({
         </Collapsible>
       )}
       {result && (
-        <Collapsible title="Result" open={actions.length === 0}>
+        <Collapsible title="Result" open={full.actions.length === 0}>
           {typeof output === 'string' && <Text>{output || 'No output.'}</Text>}
           {Object.keys(fields).length > 0 && <Text>{JSON.stringify(fields, null, 2)}</Text>}
+        </Collapsible>
+      )}
+      {change && change.file_count > 0 && !isChangeHeld && (
+        <Collapsible title="Change" open>
+          <Change task={full} change={change} />
         </Collapsible>
       )}
       {actions.length > 0 && (
