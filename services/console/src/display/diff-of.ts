@@ -31,12 +31,13 @@ export function diffOf(
   const parts = patch.toString('latin1').split(/(?<=\n)(?=diff --git )/);
   const files: FileView[] = [];
   let bytesLeft = maxBytes;
-  for (const part of parts.slice(0, maxFiles)) {
+  for (const [index, part] of parts.slice(0, maxFiles).entries()) {
     const header = headerOf(part);
     const isBinary = part.startsWith(BINARY_START, header.length);
     const whole = isBinary ? part.replace(BINARY_DATA, '') : part;
-    // Half of what is left, so that one large file does not crowd out the others.
-    const shown = headOfLines(whole, part === parts.at(-1) ? bytesLeft : bytesLeft / 2);
+    // If not all fits, each file gets half of what is left, so that a large one does not crowd out the others.
+    const isShared = patch.length > maxBytes && index < parts.length - 1;
+    const shown = headOfLines(whole, isShared ? bytesLeft / 2 : bytesLeft);
     bytesLeft -= shown.length;
     files.push({
       path: pathIn(header),
