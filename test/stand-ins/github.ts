@@ -1,14 +1,20 @@
 import { randomBytes } from 'node:crypto';
+import { isGitRequest } from './git/http-backend.ts';
+import { createGitRepository, type FileChanges } from './git/repository.ts';
 import { APP, appKeys, authorize, createAuth, type Permissions, requireJwt } from './github/auth.ts';
 import { createDeliveries } from './github/deliveries.ts';
+import { handleGit } from './github/git.ts';
+import { handleGraphql } from './github/graphql.ts';
 import { createHook, type Hook, handleHooks } from './github/hooks.ts';
-import { createRepository, type Repository } from './github/repository.ts';
+import { followPushes } from './github/pulls.ts';
+import { createRepository, type GitBackedRepository, type Repository } from './github/repository.ts';
 import { repositoryRoutes } from './github/repository-routes.ts';
 import { found, Refusal, route } from './github/responses.ts';
 import { type ListenOptions, type SeenRequest, type StandInResponse, startServer } from './server.ts';
 
 export type { SignedDelivery } from './github/deliveries.ts';
-export { type Issue, type Pull, type Repository, SAMPLE_DIFF } from './github/repository.ts';
+export { SAMPLE_DIFF } from './github/pulls.ts';
+export type { GitBackedRepository, Issue, Pull, Repository } from './github/repository.ts';
 
 export type GitHubStandIn = Awaited<ReturnType<typeof startGitHub>>;
 
@@ -18,19 +24,20 @@ const TOKEN_LOGIN = 'rouse-user';
 const READ: Permissions = { metadata: 'read', contents: 'read', pull_requests: 'read', issues: 'read' };
 const WRITE: Permissions = {
   ...READ,
+  contents: 'write',
   pull_requests: 'write',
   issues: 'write',
   statuses: 'write',
   hooks: 'write',
 };
 
-/** GitHub's REST API, as far as Rouse uses it, refusing what GitHub refuses. */
+/** GitHub's APIs and git server, as far as Rouse uses them, refusing what GitHub refuses. */
 export async function startGitHub(listen: ListenOptions = {}) {
   const auth = createAuth();
   const repositories: Repository[] = [];
   const hooks: Hook[] = [];
-  const token = auth.addToken({ login: TOKEN_LOGIN, permissions: WRITE });
-  const readToken = auth.addToken({ login: 'rouse-reader', permissions: READ });
+  const token = auth.addToken({ login: TOKEN_LOGIN, permissions: { ...WRITE } });
+  const readToken = auth.addToken({ login: 'rouse-reader', permissions: { ...READ } });
   const webhookSecret = randomBytes(16).toString('hex');
   const hooksIn = (scope: string) => hooks.filter((hook) => hook.scope === scope);
 
@@ -70,9 +77,12 @@ export async function startGitHub(listen: ListenOptions = {}) {
     return handleHooks(request, below, hooksIn(scope));
   }
 
-  function routeRequest(request: SeenRequest): StandInResponse | Promise<StandInResponse> {
+  function handle(request: SeenRequest): StandInResponse | Promise<StandInResponse> {
     if (!request.headers['user-agent'])
       throw new Refusal(403, 'Please make sure your request has a User-Agent header');
+    if (isGitRequest(request)) return handleGit(request, repositories, auth.grantOf);
+    if (request.method === 'POST' && /^(\/api)?\/graphql$/.test(request.path))
+      return handleGraphql(request, repositories, auth.grantOf(request));
     // Enterprise Server has the same API under this prefix.
     const path = request.path.replace(/^\/api\/v3/, '');
     const [, fullName, below = ''] = /^\/repos\/([^/]+\/[^/]+)(.*)$/.exec(path) ?? [];
@@ -82,19 +92,14 @@ export async function startGitHub(listen: ListenOptions = {}) {
       : handleUser(request, path);
   }
 
-  async function handle(request: SeenRequest): Promise<StandInResponse> {
-    try {
-      return await routeRequest(request);
-    } catch (error) {
-      if (error instanceof Refusal) return error.response;
-      throw error;
-    }
-  }
-
   const server = await startServer({ handle, rateLimited }, listen);
 
   return {
     ...server,
+    async close() {
+      await server.close();
+      for (const { git } of repositories) git?.remove();
+    },
     ...createDeliveries(webhookSecret),
     token,
     readToken,
@@ -122,6 +127,19 @@ export async function startGitHub(listen: ListenOptions = {}) {
     /** Private unless `fields` say otherwise. */
     addRepository(fullName = 'acme/app', fields: Partial<Repository> = {}) {
       const repository = createRepository(fullName, fields);
+      repositories.push(repository);
+      return repository;
+    },
+    /** A repository that real git serves, with `files` as the first commit of its default branch. */
+    addGitRepository(
+      fullName: string,
+      files: FileChanges,
+      fields: Partial<Repository> = {},
+    ): GitBackedRepository {
+      const git = createGitRepository({ defaultBranch: fields.defaultBranch, hiddenRefs: 'refs/pull' });
+      const repository = Object.assign(createRepository(fullName, fields), { git });
+      git.commit(files);
+      git.onChange(() => followPushes(repository));
       repositories.push(repository);
       return repository;
     },

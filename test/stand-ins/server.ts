@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type IncomingHttpHeaders, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { text } from 'node:stream/consumers';
+import { buffer } from 'node:stream/consumers';
 
 export interface SeenRequest {
   method: string;
@@ -10,6 +10,8 @@ export interface SeenRequest {
   query: URLSearchParams;
   headers: IncomingHttpHeaders;
   body: string;
+  /** The body as it was sent, for git's requests, which are not text. */
+  bytes: Buffer;
   /** The response's status. Unset while the request hangs, and if the response was dropped. */
   status?: number;
 }
@@ -17,8 +19,18 @@ export interface SeenRequest {
 export interface StandInResponse {
   status: number;
   headers?: Record<string, string>;
-  /** A string is sent as it is, anything else as JSON. */
+  /** A string or a Buffer is sent as it is, anything else as JSON. */
   body?: unknown;
+}
+
+/** Thrown to end a request early. */
+export class EarlyResponse extends Error {
+  readonly response: StandInResponse;
+
+  constructor(response: StandInResponse) {
+    super(`answered with ${response.status}`);
+    this.response = response;
+  }
 }
 
 export type Fault =
@@ -79,9 +91,15 @@ export async function startServer(
     return due?.fault;
   }
 
-  function responseTo(request: SeenRequest, fault?: Fault): StandInResponse | Promise<StandInResponse> {
+  async function responseTo(request: SeenRequest, fault?: Fault): Promise<StandInResponse> {
     if (fault?.kind === 'fail') return fault;
-    return fault?.kind === 'rate-limit' ? rateLimited(fault.seconds) : handle(request);
+    if (fault?.kind === 'rate-limit') return rateLimited(fault.seconds);
+    try {
+      return await handle(request);
+    } catch (error) {
+      if (error instanceof EarlyResponse) return error.response;
+      throw error;
+    }
   }
 
   async function serve(incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> {
@@ -126,12 +144,20 @@ export async function startServer(
 async function readRequest(incoming: IncomingMessage): Promise<SeenRequest> {
   const [path = '', ...query] = (incoming.url ?? '').split('?');
   const { method = 'GET', headers } = incoming;
-  return { method, path, query: new URLSearchParams(query.join('?')), headers, body: await text(incoming) };
+  const bytes = await buffer(incoming);
+  return {
+    method,
+    path,
+    query: new URLSearchParams(query.join('?')),
+    headers,
+    body: bytes.toString(),
+    bytes,
+  };
 }
 
 function writeResponse(outgoing: ServerResponse, { status, headers, body = '' }: StandInResponse): void {
-  const isText = typeof body === 'string';
-  const contentType = `${isText ? 'text/plain' : 'application/json'}; charset=utf-8`;
+  const isRaw = typeof body === 'string' || Buffer.isBuffer(body);
+  const contentType = `${isRaw ? 'text/plain' : 'application/json'}; charset=utf-8`;
   outgoing.writeHead(status, { 'content-type': contentType, ...headers });
-  outgoing.end(isText ? body : JSON.stringify(body));
+  outgoing.end(isRaw ? body : JSON.stringify(body));
 }

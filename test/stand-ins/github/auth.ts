@@ -6,7 +6,8 @@ import { bodyOf, Refusal, validate } from './responses.ts';
 
 export const APP = { id: '4711', slug: 'rouse-app', installationId: 99 };
 
-export type Permission = 'metadata' | 'contents' | 'pull_requests' | 'issues' | 'statuses' | 'hooks';
+export type Permission =
+  'metadata' | 'contents' | 'pull_requests' | 'issues' | 'statuses' | 'hooks' | 'workflows';
 export type Permissions = Partial<Record<Permission, 'read' | 'write'>>;
 
 export interface Grant {
@@ -43,9 +44,9 @@ export function createAuth() {
   }
 
   /** Undefined for a request without a token. */
-  function grantOf(request: SeenRequest): Grant | undefined {
+  function grantOf(request: SeenRequest, token = tokenIn(request)): Grant | undefined {
     if (request.headers.authorization === undefined) return undefined;
-    const grant = grants.get(tokenIn(request));
+    const grant = grants.get(token);
     if (!grant || (grant.expiresAt ?? Infinity) <= Date.now()) throw new Refusal(401, 'Bad credentials');
     return grant;
   }
@@ -90,7 +91,7 @@ export function authorize(
   needed: Permission[],
   writes: boolean,
 ): void {
-  const covers = grant !== undefined && (grant.repositories?.includes(repository.name) ?? true);
+  const covers = isCovered(grant, repository);
   if (repository.private && !covers) throw new Refusal(404, 'Not Found');
   if (!repository.private && !writes && !needed.includes('hooks')) return;
   if (grant === undefined) throw new Refusal(401, 'Requires authentication');
@@ -101,7 +102,11 @@ export function authorize(
   });
 }
 
-function allows(permissions: Permissions, permission: Permission, writes: boolean): boolean {
+export function isCovered(grant: Grant | undefined, repository: Repository): boolean {
+  return grant !== undefined && (grant.repositories?.includes(repository.name) ?? true);
+}
+
+export function allows(permissions: Permissions, permission: Permission, writes: boolean): boolean {
   return writes ? permissions[permission] === 'write' : permissions[permission] !== undefined;
 }
 

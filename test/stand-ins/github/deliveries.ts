@@ -1,6 +1,8 @@
 import { createHmac, randomUUID } from 'node:crypto';
-import { renderComment, renderIssue, renderPull, renderRepository } from './render.ts';
-import type { Comment, Issue, Pull } from './repository.ts';
+import { renderComment, renderHeadRepository, renderIssue, renderPull, renderRepository } from './render.ts';
+import { renderReview, renderReviewComment } from './render-reviews.ts';
+import type { Comment, Issue, Pull, Repository } from './repository.ts';
+import type { Review, ReviewComment } from './reviews.ts';
 
 /** Ready for `fetch(url, delivery)`. */
 export interface SignedDelivery {
@@ -57,17 +59,55 @@ export function createDeliveries(secret: string) {
     issueDelivery(issue: Issue, action = 'opened', options: DeliveryOptions = {}) {
       return about(issue, 'issues', { action, issue: renderIssue(issue) }, options);
     },
-    commentDelivery(
-      item: Issue,
-      said: Omit<Comment, 'id'> & { association?: string },
-      options: DeliveryOptions = {},
-    ) {
-      const comment = {
-        ...renderComment({ id: 1, ...said }),
-        author_association: said.association ?? 'NONE',
-      };
+    commentDelivery(item: Issue, said: Omit<Comment, 'id'>, options: DeliveryOptions = {}) {
+      const comment = renderComment({ id: 1, ...said }, item.repository);
       const fields = { action: 'created', issue: renderIssue(item), comment };
       return about(item, 'issue_comment', fields, { sender: said.author, ...options });
+    },
+    reviewDelivery(pull: Pull, review: Review, options: DeliveryOptions = {}) {
+      const shown = { ...renderReview(pull, review), state: review.state.toLowerCase() };
+      const fields = { action: 'submitted', review: shown, pull_request: renderPull(pull) };
+      return about(pull, 'pull_request_review', fields, { sender: review.author, ...options });
+    },
+    reviewCommentDelivery(pull: Pull, comment: ReviewComment, options: DeliveryOptions = {}) {
+      const fields = {
+        action: 'created',
+        comment: renderReviewComment(pull, comment),
+        pull_request: renderPull(pull),
+      };
+      return about(pull, 'pull_request_review_comment', fields, { sender: comment.author, ...options });
+    },
+    /** A failed run on the pull request's head. A fork's run lists no pull request. */
+    workflowRunDelivery(pull: Pull, options: DeliveryOptions = {}) {
+      const { number, head, base } = renderPull(pull);
+      const workflow_run = {
+        name: 'CI',
+        event: 'pull_request',
+        status: 'completed',
+        conclusion: 'failure',
+        head_sha: pull.headSha,
+        head_branch: pull.headBranch,
+        head_repository: renderHeadRepository(pull),
+        pull_requests: pull.fork ? [] : [{ number, head, base }],
+      };
+      return about(pull, 'workflow_run', { action: 'completed', workflow_run }, options);
+    },
+    pushDelivery(
+      repository: Repository,
+      { branch, before, after }: { branch: string; before: string; after: string },
+      options: DeliveryOptions = {},
+    ) {
+      const commits = repository.git?.log(`${before}..${after}`).reverse() ?? [];
+      const payload = {
+        ref: `refs/heads/${branch}`,
+        before,
+        after,
+        commits: commits.map(({ sha, message }) => ({ id: sha, message })),
+        head_commit: { id: after },
+        repository: renderRepository(repository),
+        sender: { login: options.sender ?? 'octocat' },
+      };
+      return delivery('push', { ...payload, ...options.extra }, options);
     },
   };
 }

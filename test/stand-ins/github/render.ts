@@ -1,12 +1,32 @@
-import { type Comment, type Commit, type Issue, isPull, type Pull, type Repository } from './repository.ts';
+import { type FileDiff, linesOf } from '../git/diff.ts';
+import { type Comment, type Issue, isPull, type Pull, type Repository } from './repository.ts';
 
 // The stand-in's records, in the shapes that GitHub's API and webhooks give them.
 
 const WEB = 'https://github.example';
+const FORK_ID = 999_999;
+const MAX_CHANGES_IN_PATCH = 20_000;
 
-export function renderRepository({ owner, name, fullName, private: isPrivate }: Repository) {
-  const place = { name, full_name: fullName, owner: { login: owner }, html_url: `${WEB}/${fullName}` };
-  return { ...place, private: isPrivate, default_branch: 'main' };
+export function renderRepository(repository: Repository) {
+  const { id, owner, name, fullName } = repository;
+  return {
+    id,
+    name,
+    full_name: fullName,
+    owner: { login: owner },
+    html_url: `${WEB}/${fullName}`,
+    private: repository.private,
+    default_branch: repository.defaultBranch,
+    has_issues: repository.hasIssues,
+  };
+}
+
+export function renderHeadRepository({ fork, repository }: Pull) {
+  return fork ? { id: FORK_ID, full_name: fork, fork: true } : renderRepository(repository);
+}
+
+export function renderUser(login: string) {
+  return { login, type: login.endsWith('[bot]') ? 'Bot' : 'User' };
 }
 
 export function renderIssue(issue: Issue) {
@@ -15,28 +35,59 @@ export function renderIssue(issue: Issue) {
 }
 
 export function renderPull(pull: Pull) {
-  const repo = renderRepository(pull.repository);
   return {
     ...renderItem(pull),
     draft: pull.draft,
     merged_at: mergedAt(pull),
-    head: { sha: pull.headSha, ref: pull.headBranch, repo: pull.fork ? { full_name: pull.fork } : repo },
-    base: { sha: pull.baseSha, ref: pull.baseBranch, repo },
+    requested_reviewers: pull.requestedReviewers.map(renderUser),
+    head: {
+      label: headLabelOf(pull),
+      sha: pull.headSha,
+      ref: pull.headBranch,
+      repo: renderHeadRepository(pull),
+    },
+    base: { sha: pull.baseSha, ref: pull.baseBranch, repo: renderRepository(pull.repository) },
   };
 }
 
-export function renderComment({ id, author, body }: Comment) {
-  return { id, body, user: { login: author }, html_url: `${WEB}/comments/${id}` };
+export function headLabelOf({ fork, repository, headBranch }: Pull): string {
+  return `${fork?.split('/')[0] ?? repository.owner}:${headBranch}`;
 }
 
-export function renderFiles({ diff }: Commit) {
-  const sections = diff.split(/^(?=diff --git )/m).filter((section) => section !== '');
-  return sections.map((section) => {
-    const patch = /^@@.*/ms.exec(section)?.[0].replace(/\n$/, '');
-    const changes = patch?.match(/^[+-]/gm)?.length ?? 0;
-    const filename = /^diff --git a\/.* b\/(.*)/.exec(section)?.[1] ?? 'unnamed';
-    return { filename, status: 'modified', changes, patch: changes > 20_000 ? undefined : patch };
-  });
+export function renderComment({ id, author, body, association }: Comment, repository: Repository) {
+  return {
+    id,
+    body,
+    user: renderUser(author),
+    author_association: association ?? associationOf(author, repository),
+    html_url: `${WEB}/comments/${id}`,
+  };
+}
+
+export function associationOf(login: string, { owner, collaborators }: Repository): string {
+  if (login === owner) return 'OWNER';
+  return collaborators.includes(login) ? 'COLLABORATOR' : 'NONE';
+}
+
+/** A binary file has no `patch`, and neither has one whose diff is too large. */
+export function renderFile(file: FileDiff) {
+  const lines = linesOf(file.hunks);
+  const additions = lines.filter(({ oldLine }) => oldLine === undefined).length;
+  const deletions = lines.filter(({ newLine }) => newLine === undefined).length;
+  const changes = additions + deletions;
+  return {
+    filename: file.newPath,
+    previous_filename: file.status === 'renamed' ? file.oldPath : undefined,
+    status: file.status,
+    additions,
+    deletions,
+    changes,
+    patch: changes > 0 && changes <= MAX_CHANGES_IN_PATCH ? file.hunks.replace(/\n$/, '') : undefined,
+  };
+}
+
+export function webUrlOf(item: Issue): string {
+  return `${WEB}/${item.repository.fullName}/${isPull(item) ? 'pull' : 'issues'}/${item.number}`;
 }
 
 function renderItem(item: Issue) {
@@ -45,11 +96,11 @@ function renderItem(item: Issue) {
     title: item.title,
     body: item.body,
     state: item.state,
-    user: { login: item.author },
+    user: renderUser(item.author),
     author_association: item.association,
     labels: item.labels.map((name) => ({ name })),
-    assignees: item.assignees.map((login) => ({ login })),
-    html_url: `${WEB}/${item.repository.fullName}/${isPull(item) ? 'pull' : 'issues'}/${item.number}`,
+    assignees: item.assignees.map(renderUser),
+    html_url: webUrlOf(item),
     created_at: inSeconds(item.createdAt),
     updated_at: inSeconds(item.updatedAt),
     closed_at: item.state === 'closed' ? inSeconds(item.closedAt ?? item.updatedAt) : null,

@@ -1,19 +1,13 @@
-import { randomBytes } from 'node:crypto';
-
-export const SAMPLE_DIFF = [
-  'diff --git a/src/greet.js b/src/greet.js',
-  '--- a/src/greet.js',
-  '+++ b/src/greet.js',
-  '@@ -1 +1 @@',
-  "-console.log('hi');",
-  "+console.log('hello');",
-  '',
-].join('\n');
+import type { CommitOptions, FileChanges, GitRepository } from '../git/repository.ts';
+import { createPull, newSha, type PullFields, SAMPLE_DIFF } from './pulls.ts';
+import type { Review, ReviewComment } from './reviews.ts';
 
 export interface Comment {
   id: number;
   author: string;
   body: string;
+  /** Default: what follows from the repository's owner and collaborators. */
+  association?: string;
 }
 
 export interface Issue {
@@ -42,8 +36,17 @@ export interface Pull extends Issue {
   fork?: string;
   draft: boolean;
   merged: boolean;
-  /** Moves the head to a new commit. The old one stays, with its own diff. */
+  requestedReviewers: string[];
+  /** Oldest first. */
+  reviews: Review[];
+  /** Comments on lines, and the replies to them. Oldest first. */
+  reviewComments: ReviewComment[];
+  /** Without git: moves the head to a new commit. The old one stays, with its own diff. */
   push(diff?: string, sha?: string): void;
+  /** With git: adds a commit to the head, and returns its SHA. With `parent`, that is a force-push. */
+  commit(files: FileChanges, options?: Omit<CommitOptions, 'ref'>): string;
+  /** Somebody's reply in the thread that `first` starts. */
+  reply(first: ReviewComment, said: Omit<Comment, 'id'>): ReviewComment;
 }
 
 export interface Commit {
@@ -62,28 +65,43 @@ interface Status {
 }
 
 export interface Repository {
+  id: number;
   owner: string;
   name: string;
   fullName: string;
   private: boolean;
   appInstalled: boolean;
   collaborators: string[];
+  defaultBranch: string;
+  hasIssues: boolean;
+  /** False on plans that have no drafts in private repositories. */
+  supportsDrafts: boolean;
+  /** Names, in which `*` is any text, of the branches with a classic protection rule. */
+  protectedBranches: string[];
+  /** The same, for branches on which a ruleset requires a pull request. */
+  rulesetBranches: string[];
+  /** Whether tokens may push to those branches anyway, as an administrator's may. */
+  bypassesProtection: boolean;
+  /** Whether a review that is refused for a comment's line is left behind, with only its body. */
+  keepsRefusedReviews: boolean;
+  git?: GitRepository;
   /** Issues and pull requests, which share their numbers. */
   items: (Issue | Pull)[];
+  pulls: Pull[];
   commits: Commit[];
   /** Oldest first. */
   statuses: Status[];
   addIssue(fields?: Partial<Issue>): Issue;
-  addPull(fields?: Partial<Pull> & { diff?: string }): Pull;
+  addPull(fields?: PullFields): Pull;
   addCommit(fields?: Partial<Commit>): Commit;
 }
 
+export type GitBackedRepository = Repository & { git: GitRepository };
+
+let lastRepositoryId = 0;
+
 export function isPull(item: Issue): item is Pull {
   return 'headSha' in item;
-}
-
-function newSha(): string {
-  return randomBytes(20).toString('hex');
 }
 
 export function createRepository(fullName: string, fields: Partial<Repository>): Repository {
@@ -105,13 +123,22 @@ export function createRepository(fullName: string, fields: Partial<Repository>):
   }
 
   const repository: Repository = {
+    id: ++lastRepositoryId,
     owner,
     name,
     fullName,
     private: true,
     appInstalled: true,
     collaborators: [],
+    defaultBranch: 'main',
+    hasIssues: true,
+    supportsDrafts: true,
+    protectedBranches: [],
+    rulesetBranches: [],
+    bypassesProtection: false,
+    keepsRefusedReviews: false,
     items: [],
+    pulls: [],
     commits: [],
     statuses: [],
     addIssue(given = {}) {
@@ -119,22 +146,10 @@ export function createRepository(fullName: string, fields: Partial<Repository>):
       repository.items.push(issue);
       return issue;
     },
-    addPull({ diff, ...given } = {}) {
-      const pull: Pull = {
-        ...issueDefaults(),
-        headSha: newSha(),
-        baseSha: newSha(),
-        headBranch: 'feature',
-        baseBranch: 'main',
-        draft: false,
-        merged: false,
-        push(pushed = SAMPLE_DIFF, sha = newSha()) {
-          pull.headSha = repository.addCommit({ sha, base: pull.baseSha, diff: pushed }).sha;
-        },
-        ...given,
-      };
-      pull.push(diff, pull.headSha);
+    addPull(given = {}) {
+      const pull = createPull(issueDefaults(), given);
       repository.items.push(pull);
+      repository.pulls.push(pull);
       return pull;
     },
     addCommit(given = {}) {

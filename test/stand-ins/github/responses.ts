@@ -1,14 +1,21 @@
 import { createHash } from 'node:crypto';
-import type { SeenRequest, StandInResponse } from '../server.ts';
+import type { z } from 'zod';
+import { EarlyResponse, type SeenRequest, type StandInResponse } from '../server.ts';
 
-/** Thrown to end a request early. */
-export class Refusal extends Error {
-  readonly response: StandInResponse;
-
+export class Refusal extends EarlyResponse {
   constructor(status: number, message: string, headers?: Record<string, string>) {
-    super(message);
-    this.response = { status, headers, body: { message } };
+    super({ status, headers, body: { message } });
   }
+}
+
+/** A 422 with its cause in `errors`. That is an object for most resources, and a plain string for reviews. */
+export function unprocessable(error: string | object): EarlyResponse {
+  const message = typeof error === 'string' ? 'Unprocessable Entity' : 'Validation Failed';
+  return new EarlyResponse({ status: 422, body: { message, errors: [error] } });
+}
+
+export function ok(body: unknown, status = 200): StandInResponse {
+  return { status, body };
 }
 
 export function found<T>(thing: T | undefined, message = 'Not Found'): T {
@@ -26,6 +33,13 @@ export function bodyOf(request: SeenRequest) {
   } catch {
     throw new Refusal(400, 'Problems parsing JSON');
   }
+}
+
+export function parseBody<T>(request: SeenRequest, schema: z.ZodType<T>): T {
+  const { data, error } = schema.safeParse(bodyOf(request));
+  if (error === undefined) return data;
+  const problems = error.issues.map(({ path, message }) => `For '${path.join('/')}', ${message}.`);
+  throw new Refusal(422, `Invalid request.\n\n${problems.join('\n')}`);
 }
 
 /** One page of a listing, with its Link and ETag. */
