@@ -16,10 +16,11 @@ export function noteOnChange(
   if (state !== 'denied' && state !== 'skipped') return { markdown: unfinished(partsSent) };
 
   const heading = partsSent < PUSH_PROGRESS.pushed ? '**Nothing was pushed.**' : '**No request was opened.**';
+  if (change === undefined) return { markdown: `${heading} The task had no checkout.` };
   if (!hasEdits(change)) return { markdown: `${heading} No file was changed.` };
-  // The collector's problem may quote git.
-  if (change.problem !== undefined && outcome.reason?.includes(change.problem.slice(0, 100)))
-    return { markdown: `${heading} What was changed cannot be used. The task says why.` };
+  // Why a checkout could not be read may be in git's words.
+  if (change.fileCount === 0)
+    return { markdown: `${heading} The checkout could not be read. The task says why.` };
   const kept =
     change.problem === undefined ? ' The change is kept with the task: `rouse show ID --patch`.' : '';
   return {

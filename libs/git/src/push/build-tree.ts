@@ -1,7 +1,8 @@
+import { readable, splitFields } from '../checkout/paths.ts';
 import { GitError } from '../run-git.ts';
 import { fetchBlobs } from './fetch-objects.ts';
 import type { ScratchRepository } from './scratch-repository.ts';
-import { listTree, recordsOf, SUBMODULE_MODE, textOfPath } from './tree-entries.ts';
+import { listTree, SUBMODULE_MODE } from './tree-entries.ts';
 
 /** The machine's fault rather than the patch's, so that a later attempt may succeed. */
 const MACHINE_FAULT = /No space left|quota exceeded|Out of memory|Input\/output error|Too many open files/i;
@@ -17,7 +18,7 @@ export async function applyPatch(
 ): Promise<string | undefined> {
   const listed = await apply(repository, ['--numstat', '-z'], patch);
   if (listed === undefined) return undefined;
-  const paths = new Set(recordsOf(listed).map((record) => record.replace(/^\S+\t\S+\t/, '')));
+  const paths = new Set(splitFields(listed).map((record) => record.replace(/^\S+\t\S+\t/, '')));
   const touched = (await listTree(repository, base)).filter(
     ({ mode, rawPath }) => mode !== SUBMODULE_MODE && paths.has(rawPath),
   );
@@ -73,6 +74,6 @@ export async function replayOnto(
   const output = await repository.fetching(['merge-tree', '--stdin', '--name-only', '--no-messages'], {
     input: `${sides.join(' ')}\n`,
   });
-  const [status, merged = '', ...conflicts] = recordsOf(output);
-  return status === '1' ? { tree: merged } : { conflicts: conflicts.filter(Boolean).map(textOfPath) };
+  const [status, merged = '', ...conflicts] = splitFields(output);
+  return status === '1' ? { tree: merged } : { conflicts: conflicts.filter(Boolean).map(readable) };
 }

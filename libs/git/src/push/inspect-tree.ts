@@ -1,15 +1,9 @@
 import type { Mask } from '@rouse/core';
+import { withoutHeadings } from '../checkout/patch-sections.ts';
+import { readable, splitFields } from '../checkout/paths.ts';
 import { fetchBlobs } from './fetch-objects.ts';
 import type { ScratchRepository } from './scratch-repository.ts';
-import {
-  LINK_MODE,
-  listTree,
-  readBlobs,
-  recordsOf,
-  SUBMODULE_MODE,
-  textOfPath,
-  totalSizeOf,
-} from './tree-entries.ts';
+import { LINK_MODE, listTree, readBlobs, SUBMODULE_MODE, totalSizeOf } from './tree-entries.ts';
 
 /** What a commit of a tree would change in its parent. */
 export interface TreeChange {
@@ -45,9 +39,7 @@ export async function inspectTree(
   await fetchBlobs(repository, [...changedIds, ...linkIds]);
 
   const targets = await readBlobs(repository, linkIds);
-  const diff = await repository.git([...DIFF, '--unified=0', '--full-index', parent, tree], {
-    maxBytes: maxSize,
-  });
+  const diff = await readDiff(repository, parent, tree, maxSize);
   const added = additionsIn(diff);
   const size = diff.length + (await totalSizeOf(repository, added.binaryIds));
   return {
@@ -55,23 +47,35 @@ export async function inspectTree(
     fileCount: differences.length,
     size,
     links: linkEntries.map(({ id, rawPath }) => ({
-      path: textOfPath(rawPath),
+      path: readable(rawPath),
       target: String(targets.get(id)),
     })),
     pathWithSecret: size > maxSize ? undefined : await findSecret(repository, differences, added, mask),
   };
 }
 
+/** As the collector measures it. One that was cut is longer than `maxSize`. */
+async function readDiff(
+  repository: ScratchRepository,
+  parent: string,
+  tree: string,
+  maxSize: number,
+): Promise<Buffer> {
+  const maxBytes = 2 * maxSize;
+  const diff = await repository.git([...DIFF, '--patch', '--full-index', parent, tree], { maxBytes });
+  return diff.length > maxBytes ? diff : withoutHeadings(diff);
+}
+
 /** Each difference is two records: `:MODE MODE ID ID STATUS`, and the path. */
 function differencesIn(output: Buffer): Difference[] {
-  const records = recordsOf(output);
+  const records = splitFields(output);
   const differences: Difference[] = [];
   for (let index = 0; index < records.length; index += 2) {
     const [oldMode, newMode, oldId, newId] = records[index]?.slice(1).split(' ') ?? [];
     const blobOf = (mode?: string, id?: string) =>
       mode === '000000' || mode === SUBMODULE_MODE ? undefined : id;
     differences.push({
-      path: textOfPath(records[index + 1] ?? ''),
+      path: readable(records[index + 1] ?? ''),
       isSubmodule: oldMode === SUBMODULE_MODE || newMode === SUBMODULE_MODE,
       before: blobOf(oldMode, oldId),
       after: blobOf(newMode, newId),

@@ -1,10 +1,8 @@
-import type { CheckoutSource } from '@rouse/core';
+import type { Remote } from '../checkout/request.ts';
 import { type GitSettings, gitEnv, inheritedByGit, loginSettings } from '../git-env.ts';
 import { GitError, type GitOptions, runGit } from '../run-git.ts';
 import { remoteError } from './remote-error.ts';
 import { withScratchFolder } from './scratch-folder.ts';
-
-export type Remote = Pick<CheckoutSource, 'url' | 'credential'>;
 
 type Options = Pick<GitOptions, 'input' | 'maxBytes'> & { env?: Record<string, string> };
 

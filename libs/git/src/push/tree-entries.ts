@@ -1,3 +1,4 @@
+import { type RawPath, splitFields } from '../checkout/paths.ts';
 import type { ScratchRepository } from './scratch-repository.ts';
 
 export const LINK_MODE = '120000';
@@ -6,22 +7,12 @@ export const SUBMODULE_MODE = '160000';
 export interface TreeEntry {
   mode: string;
   id: string;
-  /** One character for each byte, since a name need not be UTF-8. */
-  rawPath: string;
-}
-
-/** The NUL-separated records that git prints with `-z`. */
-export function recordsOf(output: Buffer): string[] {
-  return output.toString('latin1').split('\0').slice(0, -1);
-}
-
-export function textOfPath(rawPath: string): string {
-  return Buffer.from(rawPath, 'latin1').toString();
+  rawPath: RawPath;
 }
 
 /** Every file, link and submodule of a tree. */
 export async function listTree(repository: ScratchRepository, tree: string): Promise<TreeEntry[]> {
-  return recordsOf(await repository.git(['ls-tree', '-r', '-z', tree])).map((record) => {
+  return splitFields(await repository.git(['ls-tree', '-r', '-z', tree])).map((record) => {
     const tab = record.indexOf('\t');
     const [mode = '', , id = ''] = record.slice(0, tab).split(' ');
     return { mode, id, rawPath: record.slice(tab + 1) };

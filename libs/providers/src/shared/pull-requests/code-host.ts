@@ -1,4 +1,5 @@
-import type { Author, Remote } from '@rouse/git';
+import type { CheckoutSource } from '@rouse/core';
+import type { Author } from '@rouse/git';
 
 /** A pull or merge request, as its platform has it now. */
 export interface PullRequest {
@@ -35,7 +36,7 @@ export interface CodeHost {
   /** The branch that the event is about, if any. Only a hint: it may be a tag, or a fork's branch. */
   eventBranch?: string;
 
-  remote(): Promise<Remote>;
+  remote(): Promise<Pick<CheckoutSource, 'url' | 'credential'>>;
   /** Who Rouse is there. A token may have no user, and then no `login`. */
   self(): Promise<{ login?: string; author: Author }>;
   defaultBranch(): Promise<string>;
