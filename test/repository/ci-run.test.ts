@@ -10,6 +10,7 @@ import { tempDir } from '../support/temp-dir.ts';
 
 const REAL_PROGRAMS = ['git', 'dirname', 'env'];
 const INSTALLED_PROGRAMS = ['redis-server', 'prometheus', 'shellcheck', 'openssl', 'google-chrome'];
+const INSTALLS = ['npm ci --ignore-scripts --no-audit --no-fund', 'agent-clis', 'github-descriptions'];
 const CHECKS = ['lint-workflows', 'npm run lint', 'npm run typecheck', 'npm test', 'npm run test:faults'];
 
 interface Machine {
@@ -47,6 +48,7 @@ async function runCi({ hasShared, isShallow, uid = 0, lacks = [], failing, env }
     ...Object.fromEntries(programs.map((name) => [`bin/${name}`, recorder(name)])),
     'origin/.ci/run': readFileSync(join(repositoryRoot, '.ci/run')),
     'origin/.ci/agent-clis': recorder('agent-clis'),
+    'origin/.ci/github-descriptions': recorder('github-descriptions'),
     'origin/.ci/lint-workflows': recorder('lint-workflows'),
     'origin/.ci/cluster': recorder('cluster'),
   });
@@ -81,14 +83,14 @@ describe.runIf(available('git', hasProgram('git')))('.ci/run', () => {
     const ci = await runCi({ hasShared: true, env: { ...given, ROUSE_TEST_MAY_SKIP: 'helm' } });
 
     expect(ci).toMatchObject({ code: 0, maySkip: '' });
-    expect(ci.calls.slice(2)).toEqual(['cluster install', 'cluster env', ...CHECKS, 'cluster test']);
+    expect(ci.calls).toEqual([...INSTALLS, 'cluster install', 'cluster env', ...CHECKS, 'cluster test']);
   });
 
   test('without ../shared it tests on the cluster of KUBECONFIG', async () => {
     const ci = await runCi({ env: given });
 
     expect(ci.code).toBe(0);
-    expect(ci.calls.slice(2)).toEqual([...CHECKS, 'npm run test:cluster']);
+    expect(ci.calls).toEqual([...INSTALLS, ...CHECKS, 'npm run test:cluster']);
   });
 
   test('with KUBECONFIG but no address for pods to reach, it fails before it does anything', async () => {
@@ -101,7 +103,7 @@ describe.runIf(available('git', hasProgram('git')))('.ci/run', () => {
     const ci = await runCi();
 
     expect(ci).toMatchObject({ code: 0, stdout: expect.stringContaining('Skipping the cluster tests') });
-    expect(ci.calls.slice(2)).toEqual(CHECKS);
+    expect(ci.calls).toEqual([...INSTALLS, ...CHECKS]);
   });
 
   test('without ../shared a test may skip what that folder provides, and still fails for any other need', async () => {

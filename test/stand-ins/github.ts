@@ -10,6 +10,7 @@ import { followPushes } from './github/pulls.ts';
 import { createRepository, type GitBackedRepository, type Repository } from './github/repository.ts';
 import { repositoryRoutes } from './github/repository-routes.ts';
 import { found, Refusal, route } from './github/responses.ts';
+import { isGraphqlRequest, queueForCheck } from './github-description/check-requests.ts';
 import { type ListenOptions, type SeenRequest, type StandInResponse, startServer } from './server.ts';
 
 export type { SignedDelivery } from './github/deliveries.ts';
@@ -81,8 +82,7 @@ export async function startGitHub(listen: ListenOptions = {}) {
     if (!request.headers['user-agent'])
       throw new Refusal(403, 'Please make sure your request has a User-Agent header');
     if (isGitRequest(request)) return handleGit(request, repositories, auth.grantOf);
-    if (request.method === 'POST' && /^(\/api)?\/graphql$/.test(request.path))
-      return handleGraphql(request, repositories, auth.grantOf(request));
+    if (isGraphqlRequest(request)) return handleGraphql(request, repositories, auth.grantOf(request));
     // Enterprise Server has the same API under this prefix.
     const path = request.path.replace(/^\/api\/v3/, '');
     const [, fullName, below = ''] = /^\/repos\/([^/]+\/[^/]+)(.*)$/.exec(path) ?? [];
@@ -92,7 +92,7 @@ export async function startGitHub(listen: ListenOptions = {}) {
       : handleUser(request, path);
   }
 
-  const server = await startServer({ handle, rateLimited }, listen);
+  const server = await startServer({ handle, observe, rateLimited }, listen);
 
   return {
     ...server,
@@ -149,6 +149,10 @@ export async function startGitHub(listen: ListenOptions = {}) {
       return hook;
     },
   };
+}
+
+function observe(request: SeenRequest): void {
+  if (!isGitRequest(request)) queueForCheck(request);
 }
 
 function rateLimited(seconds: number): StandInResponse {

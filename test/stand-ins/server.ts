@@ -14,6 +14,8 @@ export interface SeenRequest {
   bytes: Buffer;
   /** The response's status. Unset while the request hangs, and if the response was dropped. */
   status?: number;
+  /** The fault that it met. */
+  fault?: Fault['kind'];
 }
 
 export interface StandInResponse {
@@ -71,13 +73,15 @@ export interface ListenOptions {
 
 interface Behaviour {
   handle(request: SeenRequest): StandInResponse | Promise<StandInResponse>;
+  /** Called with every request, even one that a fault keeps from `handle`. */
+  observe?(request: SeenRequest): void;
   /** This platform's response to a rate-limited request. */
   rateLimited(seconds: number): StandInResponse;
 }
 
 /** What every platform's stand-in shares: listening, a log of requests, and faults. */
 export async function startServer(
-  { handle, rateLimited }: Behaviour,
+  { handle, observe, rateLimited }: Behaviour,
   { host = '127.0.0.1', port = 0 }: ListenOptions = {},
 ): Promise<StandInServer> {
   const requests: SeenRequest[] = [];
@@ -105,7 +109,9 @@ export async function startServer(
   async function serve(incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> {
     const request = await readRequest(incoming);
     requests.push(request);
+    observe?.(request);
     const fault = takeFault(request);
+    request.fault = fault?.kind;
     if (fault?.kind === 'hang') return;
     if (fault?.kind === 'delay') await fault.until;
     const response = await responseTo(request, fault);

@@ -3,6 +3,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { startEmbeddedPostgres } from '@rouse/embedded-postgres';
 import type { TestProject } from 'vitest/node';
+import { extractOperations } from '../stand-ins/github-description/extract.ts';
 import { buildPackage, buildRelease } from './build-package.ts';
 import { cleanUp, onCleanup } from './cleanup.ts';
 import { createRecordingLog } from './recording-log.ts';
@@ -23,6 +24,7 @@ const MAKERS = new Map<string | undefined, () => Promise<string>>([
   ['/postgres', startPostgres],
   ['/package', buildPackage],
   ['/release', buildRelease],
+  ['/github-operations', extractOperations],
 ]);
 
 /** Serves what the run's test files share. Each is made when first asked for, so unit tests wait for none. */
