@@ -40,6 +40,9 @@ export const reviewRoutes = [
   }),
   on('GET /pulls/*/reviews/*', PULLS, (call, number, id) => ok(renderReview(...reviewOf(call, number, id)))),
   on('PUT /pulls/*/reviews/*', PULLS, editReview),
+  on('PUT /pulls/*/reviews/*/dismissals', PULLS, (call, number, id) =>
+    dismiss(...reviewOf(call, number, id)),
+  ),
   on('DELETE /pulls/*/reviews/*', PULLS, (call, number, id) => deleteReview(...reviewOf(call, number, id))),
   on('GET /pulls/*/reviews/*/comments', PULLS, (call, number, id) => {
     const [pull, review] = reviewOf(call, number, id);
@@ -73,6 +76,13 @@ function editReview(call: Call, number: string, id: string): StandInResponse {
   const [pull, review] = reviewOf(call, number, id);
   if (review.body === '') throw unprocessable('Could not edit a review with a missing body.');
   review.body = commentBody(call);
+  return ok(renderReview(pull, review));
+}
+
+function dismiss(pull: Pull, review: Review): StandInResponse {
+  if (review.state !== 'APPROVED' && review.state !== 'CHANGES_REQUESTED')
+    throw unprocessable(`Can not dismiss a ${review.state.toLowerCase()} pull request review`);
+  review.state = 'DISMISSED';
   return ok(renderReview(pull, review));
 }
 
