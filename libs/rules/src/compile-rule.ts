@@ -1,5 +1,5 @@
-import { type JsonObject, messageOf, type Rule, type RuleTarget } from '@rouse/core';
-import { compileCueTemplate, compileShellTemplate } from './cue/compile-cue-template.ts';
+import { type JsonObject, messageOf, REVIEW_ATTRS, type Rule, type RuleTarget } from '@rouse/core';
+import { attrsIn, compileCueTemplate, compileShellTemplate } from './cue/compile-cue-template.ts';
 import type { TemplateContext } from './cue/variables.ts';
 import { type CompiledCondition, compileCondition } from './filters/compile-condition.ts';
 import { textGlob } from './filters/globs.ts';
@@ -44,12 +44,24 @@ export function compileRule(rule: Rule): CompiledRule {
   const { subscription, group } = rule;
   const reads: FieldsRead = { names: new Set(), any: false };
 
+  /** The diff ends at the event's commit, which a comment's event names only once it is hydrated. */
+  function readReviews(names: string[]): void {
+    for (const name of names) reads.names.add(name);
+    if (names.includes('unreviewed_diff')) reads.names.add('head_sha');
+  }
+
   function template(source: string, isScript = false): Template {
-    if (subscription)
+    if (subscription) {
+      const named = attrsIn(source, subscription.trigger);
+      readReviews(REVIEW_ATTRS.filter((name) => named.includes(name)));
       return (isScript ? compileShellTemplate : compileCueTemplate)(source, subscription.trigger);
+    }
     const compiled = compileGoTemplate(source);
     for (const name of compiled.reads.names) reads.names.add(name);
     reads.any ||= compiled.reads.any;
+    // A template that passes its data on as a whole gets these only if it names them somewhere.
+    const { names, any } = compiled.reads;
+    readReviews(REVIEW_ATTRS.filter((name) => names.has(name) || (any && source.includes(name))));
     return (context) => compiled.render(dataOf(context));
   }
 

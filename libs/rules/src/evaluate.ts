@@ -56,9 +56,17 @@ export function attrsToHydrate(rules: CompiledRule[], facts: Facts, provided: st
 export function renderFiring(
   { rule: compiled, target }: Firing,
   facts: Facts,
-  options: RenderOptions,
+  { reviewAttrs, ...options }: RenderOptions,
 ): { prompt: string; outputPrompt?: string; group: string } {
-  const context = { ...options, facts, rule: writtenName(compiled.rule), worker: target.worker };
+  const event = reviewAttrs
+    ? { ...facts.event, attrs: { ...reviewAttrs, ...facts.event.attrs } }
+    : facts.event;
+  const context = {
+    ...options,
+    facts: { ...facts, event },
+    rule: writtenName(compiled.rule),
+    worker: target.worker,
+  };
   return {
     prompt: compiled.prompts.get(target)?.(context) ?? '',
     outputPrompt: compiled.outputPrompt?.(context),

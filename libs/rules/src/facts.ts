@@ -1,4 +1,4 @@
-import type { Event, Json } from '@rouse/core';
+import type { Attrs, Event, Json } from '@rouse/core';
 
 /** Everything about an event that rules are evaluated on. */
 export interface Facts {
@@ -17,6 +17,8 @@ export interface RenderOptions {
   now: Date;
   timezone: string;
   gitBranch: string;
+  /** Of the task's worker. An attr of the event that has the same name wins. */
+  reviewAttrs?: Attrs;
 }
 
 export const UNIVERSAL_FIELDS = ['actor', 'subject', 'source', 'type'] as const;

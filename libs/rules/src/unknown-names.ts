@@ -1,4 +1,4 @@
-import { cueEventOf, type Rule, type Subscription } from '@rouse/core';
+import { cueEventOf, REVIEW_ATTRS, type Rule, type Subscription } from '@rouse/core';
 import { placeholdersIn } from './cue/compile-cue-template.ts';
 import { EVENT_VARIABLE_NAMES, variableNames } from './cue/variables.ts';
 import { UNIVERSAL_FIELDS } from './facts.ts';
@@ -34,12 +34,13 @@ export function unknownNames(rule: Rule, attrs: string[] | undefined): UnknownNa
       .map((name) => ({ name, where, known: variables, staysAsTyped: staysAsTyped(name) }));
   }
 
+  const filterable = fields.filter((field) => !REVIEW_ATTRS.includes(field));
   const isField = (field: string) =>
-    field.startsWith('payload.') || fields.includes(field.split('.', 1)[0] ?? '');
+    field.startsWith('payload.') || filterable.includes(field.split('.', 1)[0] ?? '');
   return [
     ...rule.conditions
       .filter(({ field }) => !isField(field))
-      .map(({ field }): UnknownName => ({ name: field, where: 'filter', known: fields })),
+      .map(({ field }): UnknownName => ({ name: field, where: 'filter', known: filterable })),
     ...inTemplates('prompt', [...rule.targets.map(({ prompt }) => prompt), subscription?.outputPrompt]),
     ...inTemplates('group', [rule.group]),
   ];

@@ -22,6 +22,7 @@ export * from './leader-lock.ts';
 export * from './migrate.ts';
 export * from './reads/index.ts';
 export * from './refusals.ts';
+export * from './reviews.ts';
 export * from './served-sources.ts';
 export { lockNames } from './sql.ts';
 export * from './tasks/admit-tasks.ts';

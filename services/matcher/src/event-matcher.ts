@@ -58,7 +58,7 @@ export function createEventMatcher(
     const { event, configuration } = matchContext;
     let completed: MatchContext;
     try {
-      completed = await lookUpOnPlatform(matchContext);
+      completed = await lookUpOnPlatform(db, matchContext);
     } catch (error) {
       const reason = configuration.mask(
         `${event.platform} did not give what the rules need: ${messageOf(error)}`,

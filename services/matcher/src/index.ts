@@ -5,6 +5,7 @@ import {
   failEventsOfRemovedSources,
   matchBacklog,
   pruneEvents,
+  pruneReviews,
   takeOverdueEvents,
 } from '@rouse/store';
 import { createEventMatcher } from './event-matcher.ts';
@@ -35,7 +36,8 @@ export const matcher: Service = {
     async function expireAndPrune(): Promise<boolean> {
       const expired = await expireHeldTasks(db, SWEEP_SIZE);
       const pruned = await pruneEvents(db, config.current().project.settings.retentionDays * DAY, SWEEP_SIZE);
-      return Math.max(expired, pruned) === SWEEP_SIZE;
+      const forgotten = await pruneReviews(db, SWEEP_SIZE);
+      return Math.max(expired, pruned, forgotten) === SWEEP_SIZE;
     }
 
     const sweeps = [

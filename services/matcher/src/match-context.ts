@@ -1,4 +1,4 @@
-import type { Attrs, Screening } from '@rouse/core';
+import type { Attrs, RuleTarget, Screening } from '@rouse/core';
 import { type CompiledRule, type Facts, screenRules } from '@rouse/rules';
 import type { Configuration } from '@rouse/runtime';
 import type { StoredEvent } from '@rouse/store';
@@ -15,6 +15,8 @@ export interface MatchContext {
   provided: string[];
   facts: Facts;
   hydrated: Attrs;
+  /** What a task's templates read of its worker's earlier reviews. */
+  reviewAttrs?: Map<RuleTarget, Attrs>;
   trust?: Trust;
 }
 

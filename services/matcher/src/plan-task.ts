@@ -56,6 +56,7 @@ function render(
   try {
     const { group, ...prompts } = renderFiring(firing, context.facts, {
       taskId,
+      reviewAttrs: context.reviewAttrs?.get(firing.target),
       now: new Date(),
       timezone: settings.timezone,
       gitBranch: rule.subscription ? gitBranchOf(settings.workspace) : '',

@@ -1,8 +1,10 @@
 import { cleanObject, MINUTE, messageOf, PermanentError, type Rule, WaitError } from '@rouse/core';
 import { attrsToHydrate, evaluate } from '@rouse/rules';
+import type { Db } from '@rouse/store';
 import { listsActor, type Trust } from './approval.ts';
 import type { MatchContext } from './match-context.ts';
 import { failingMs } from './retry.ts';
+import { firingsThatReadReviews, lookUpReviews } from './review-lookup.ts';
 
 const LOOKUP_TIMEOUT_MS = 2 * MINUTE;
 
@@ -10,13 +12,13 @@ const LOOKUP_TIMEOUT_MS = 2 * MINUTE;
 const TRUST_WAIT_MS = MINUTE;
 
 export function needsPlatformLookup(context: MatchContext): boolean {
-  return wantedAttrs(context).length > 0 || needsTrust(context);
+  return wantedAttrs(context).length > 0 || firingsThatReadReviews(context).length > 0 || needsTrust(context);
 }
 
-/** Adds what only the platform knows: first the costly attrs, then whether the actor is trusted. */
-export async function lookUpOnPlatform(context: MatchContext): Promise<MatchContext> {
+/** Adds what only the platform knows: the costly attrs, the workers' earlier reviews, and whether the actor is trusted. */
+export async function lookUpOnPlatform(db: Db, context: MatchContext): Promise<MatchContext> {
   const signal = AbortSignal.timeout(LOOKUP_TIMEOUT_MS);
-  const hydrated = await hydrate(context, signal);
+  const hydrated = await lookUpReviews(db, await hydrate(context, signal), signal);
   return needsTrust(hydrated) ? { ...hydrated, trust: await askTrust(hydrated, signal) } : hydrated;
 }
 

@@ -1,5 +1,6 @@
 import type { Attrs } from '../event.ts';
 import type { Json } from '../json.ts';
+import type { ReviewAttr } from '../review-history.ts';
 import type { CueEventDefinition } from './definition.ts';
 import { agentCompleted } from './events/agent-completed.ts';
 import { appStartup } from './events/app-startup.ts';
@@ -35,7 +36,8 @@ type AttrOf<Type, Definition> =
     : never;
 
 /** The attrs that an event of this type must have, for its variables and filters. It may have more. */
-export type CueAttrs<Type extends CueEventType> = Attrs & Record<AttrOf<Type, Defined>, Json>;
+export type CueAttrs<Type extends CueEventType> = Attrs &
+  Record<Exclude<AttrOf<Type, Defined>, ReviewAttr>, Json>;
 
 /** For code that treats every event type alike. */
 export const CUE_EVENTS: readonly CueEventDefinition<SubscriptionTrigger>[] = DEFINED;

@@ -12,6 +12,8 @@ export interface Access {
   reading(repository: Repository, signal: AbortSignal): Api;
   /** The App, else `token`. */
   writing(repository: Repository, signal: AbortSignal): Api;
+  /** For the one path `/graphql`. */
+  graphql(repository: Repository, level: 'read' | 'write', signal: AbortSignal): Api;
   asApp(signal?: AbortSignal): Api;
   withToken(signal?: AbortSignal): Api;
   /** The login that Rouse's writes appear under. Undefined for a token with no user, such as a workflow's. */
@@ -64,6 +66,11 @@ export function createAccess(settings: Settings, fallback: Credential = fixedTok
     readCredential,
     reading: (repository, signal) => apiFor(repository, readCredential(repository), signal),
     writing: (repository, signal) => apiFor(repository, writeCredential(repository), signal),
+    graphql(repository, level, signal) {
+      const credential = level === 'read' ? readCredential(repository) : writeCredential(repository);
+      // Enterprise Server has it at /api/graphql, beside /api/v3.
+      return createApi({ apiUrl: apiUrl.replace(/\/api\/v3$/, '/api'), credential, signal });
+    },
     asApp,
     withToken,
     async login(signal) {

@@ -13,7 +13,7 @@ export interface Credential {
 }
 
 interface CallOptions {
-  method?: 'POST' | 'PATCH' | 'DELETE';
+  method?: 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   json?: Json;
   headers?: Record<string, string>;
   cutAtBytes?: number;

@@ -1,18 +1,18 @@
-import type { Attrs } from '@rouse/core';
+import { type Attrs, REVIEW_ATTRS } from '@rouse/core';
 import { attrsIn } from './attrs-in.ts';
 import { CHANGE_ATTRS } from './hydrator.ts';
 import { headAttrs, itemAttrs } from './item-attrs.ts';
 
-const ALL = [...Object.keys(attrsIn('push', {})), ...CHANGE_ATTRS];
+const ALL = [...Object.keys(attrsIn('push', {})), ...CHANGE_ATTRS, ...REVIEW_ATTRS];
 const OF_A_PUSH = ['ref', 'branch', 'tag', 'commits', 'commit_count'];
 const OF_AN_ITEM = [...Object.keys(itemAttrs({})), 'author', 'author_association', 'label'];
 
 /** For the most common events, the attrs that they never have. A rule that reads one gets a warning. */
 const ABSENT_ATTRS = new Map([
   ['pull_request', [...OF_A_PUSH, 'comment']],
-  ['issues', [...OF_A_PUSH, 'comment', ...Object.keys(headAttrs({})), ...CHANGE_ATTRS]],
+  ['issues', [...OF_A_PUSH, 'comment', ...Object.keys(headAttrs({})), ...CHANGE_ATTRS, ...REVIEW_ATTRS]],
   ['issue_comment', [...OF_A_PUSH, 'label']],
-  ['push', [...OF_AN_ITEM, 'comment', 'base_branch']],
+  ['push', [...OF_AN_ITEM, 'comment', 'base_branch', ...REVIEW_ATTRS]],
 ]);
 
 function absentFrom(type: string): string[] {

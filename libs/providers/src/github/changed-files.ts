@@ -5,17 +5,24 @@ import { retryBriefly } from '../shared/retry-briefly.ts';
 import type { Api } from './api.ts';
 import { fetchHead } from './item-attrs.ts';
 
-const MAX_COMPARE_FILES = 300;
-const MAX_PULL_FILES = 3000;
+export const MAX_COMPARE_FILES = 300;
+export const MAX_PULL_FILES = 3000;
 
-const fileSchema = z.object({
+export interface ChangedFile {
+  filename: string;
+  previous_filename?: string;
+  status: string;
+  changes: number;
+  patch?: string;
+}
+
+export const fileSchema: z.ZodType<ChangedFile> = z.object({
   filename: z.string(),
   previous_filename: z.string().optional(),
   status: z.string().default('modified'),
   changes: z.number().default(0),
   patch: z.string().optional(),
 });
-type ChangedFile = z.infer<typeof fileSchema>;
 
 export interface Change {
   /** A comparison or a commit, named by SHA, so that a later push does not change it. */
@@ -87,7 +94,7 @@ async function collect(
   return collected;
 }
 
-function diffOf({ filename, previous_filename = filename, status, patch }: ChangedFile): string {
+export function diffOf({ filename, previous_filename = filename, status, patch }: ChangedFile): string {
   const header = `diff --git a/${previous_filename} b/${filename}\n`;
   if (patch === undefined) return header;
   const from = status === 'added' ? '/dev/null' : `a/${previous_filename}`;

@@ -1,9 +1,12 @@
+import { REVIEW_ATTRS } from '@rouse/core';
+
 const COMMON = ['repo_owner', 'repo_name', 'sender', 'sender_id', 'action', 'url'];
 const ISSUE = ['item', 'number', 'title', 'body', 'state', 'labels', 'label', 'assignees'];
 export const DIFF_ATTRS = ['diff', 'file_list', 'diff_error'];
 const MERGE_REQUEST = [
   ...ISSUE,
   ...DIFF_ATTRS,
+  ...REVIEW_ATTRS,
   'head_branch',
   'base_branch',
   'head_sha',

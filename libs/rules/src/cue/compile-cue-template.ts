@@ -1,4 +1,4 @@
-import { cleanText, type SubscriptionTrigger } from '@rouse/core';
+import { cleanText, cueEventOf, type SubscriptionTrigger } from '@rouse/core';
 import { shellReference } from './shell-reference.ts';
 import { NUMERIC_VARIABLE_NAMES, type TemplateContext, variableOf } from './variables.ts';
 
@@ -7,6 +7,12 @@ const PLACEHOLDER = /\{\{\s*([a-z_]\w*)\s*\}\}/gi;
 /** The names in a template, as they were typed. */
 export function placeholdersIn(source: string): string[] {
   return [...source.matchAll(PLACEHOLDER)].map(([, name = '']) => name);
+}
+
+/** The attrs of its events that a template shows. */
+export function attrsIn(source: string, trigger: SubscriptionTrigger): string[] {
+  const { variables = {} } = cueEventOf(trigger);
+  return placeholdersIn(source).flatMap((name) => variables[name.toUpperCase()] ?? []);
 }
 
 /** Replaces each `{{NAME}}`, in any letter case and in one pass. An unknown name stays as typed. */

@@ -1,10 +1,11 @@
-import { ACTION_KINDS } from '@rouse/actions';
+import { ACTION_KINDS, type ReviewAction } from '@rouse/actions';
 import { ACTIVE_TASK_STATES, type ActionState, type AnyAction, SECOND } from '@rouse/core';
 import { and, eq, gt, inArray, isNull, lt, lte, not, notExists, or, type SQL, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/pg-core';
 import { type Database, type Db, inTransaction } from '../database.ts';
 import { isUniqueViolation } from '../errors.ts';
 import { settleEvents } from '../events/settle-events.ts';
+import { recordReview } from '../reviews.ts';
 import { actions, events, tasks } from '../schema/index.ts';
 import { fromNow, isAnyOf, now } from '../sql.ts';
 import { isBehindHold } from './behind-hold.ts';
@@ -162,10 +163,16 @@ export function recordActionOutcome(
       .set({ ...outcome, reason: reason ?? null, dueAt: fromNow(retryInMs), updatedAt: now })
       .where(and(isAttempt(claimed), inArray(actions.state, openStates)));
     if (followUp && rowCount === 1) await planActions(tx, [followUp]);
+    if (outcome.state === 'done' && isReview(claimed.action))
+      await recordReview(tx, claimed, claimed.action, outcome.url);
     if (claimed.closing && outcome.state === 'done') await cancelEarlierStatuses(tx, claimed);
     await settleEvents(tx, [eventId]);
     return rowCount === 1;
   });
+}
+
+function isReview(action: AnyAction): action is ReviewAction {
+  return action.kind === 'review';
 }
 
 /** Otherwise a retry could send a blocked `pending` status after the final one. */

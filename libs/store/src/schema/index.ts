@@ -1,5 +1,6 @@
 export * from './actions.ts';
 export * from './events.ts';
 export * from './installation.ts';
+export * from './reviews.ts';
 export * from './tasks.ts';
 export * from './triggers.ts';

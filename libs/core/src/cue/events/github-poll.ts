@@ -48,6 +48,8 @@ export const githubPoll = defineCueEvent({
     CUE_GH_BRANCH: 'head_branch',
     CUE_GH_BASE_BRANCH: 'base_branch',
     CUE_GH_ASSIGNEES: 'assignees',
+    CUE_GH_FINDINGS: 'findings',
+    CUE_GH_UNREVIEWED_DIFF: 'unreviewed_diff',
   },
   numericVariables: ['CUE_GH_NUMBER'],
   fields: [
