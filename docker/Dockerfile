@@ -23,6 +23,10 @@ RUN npm ci --omit=dev --omit=optional --ignore-scripts --no-audit --no-fund \
   && find node_modules -type f \( -name '*.map' -o -name '*.d.ts' -o -name '*.d.[cm]ts' \) -delete
 
 FROM ${BASE_IMAGE}
+# The responder pushes changes with git.
+RUN apt-get update \
+  && apt-get install --yes --no-install-recommends ca-certificates git \
+  && rm -rf /var/lib/apt/lists/*
 WORKDIR /app
 RUN ln -s /app/dist/lib/rouse.js /usr/local/bin/rouse
 COPY --from=dependencies /app/node_modules node_modules

@@ -38,7 +38,8 @@ RUN set -e; while read -r package script; do \
   rm -rf /root/.npm
 
 COPY docker/rouse-entrypoint /usr/local/bin/
-COPY --from=build /source/dist/bin/rouse-agent.mjs /opt/rouse/
+COPY --from=build /source/dist/bin/rouse-agent.mjs /source/dist/bin/rouse-checkout.mjs /opt/rouse/
+RUN ln -s /opt/rouse/rouse-checkout.mjs /usr/local/bin/rouse-checkout
 USER 1000:1000
 WORKDIR /tmp
 # An image built on this one sets CMD and leaves ENTRYPOINT as it is.

@@ -22,12 +22,16 @@ function bundleEntries(out, sourcemap) {
   });
 }
 
-/** It runs alone in the worker image, so it needs no other file. */
-function bundleAgent(out) {
+/** Each runs alone in the worker image, so it needs no other file. */
+function bundleWorkerPrograms(out) {
   return esbuild.build({
     ...forNode,
-    entryPoints: ['libs/agents/src/main.ts'],
-    outfile: join(out, 'bin/rouse-agent.mjs'),
+    entryPoints: {
+      'rouse-agent': 'libs/agents/src/main.ts',
+      'rouse-checkout': 'libs/git/src/checkout/main.ts',
+    },
+    outdir: join(out, 'bin'),
+    outExtension: { '.js': '.mjs' },
   });
 }
 
@@ -39,6 +43,6 @@ function copyMigrations(out) {
 /** Chunks of earlier builds stay in lib/, since a server that is still running may yet load them. */
 export async function buildServer(out, { sourcemap = false } = {}) {
   await bundleEntries(out, sourcemap);
-  await bundleAgent(out);
+  await bundleWorkerPrograms(out);
   copyMigrations(out);
 }

@@ -29,7 +29,7 @@ const worker: Worker = {
 };
 
 const toldWhen = (canWriteBack: boolean) =>
-  instructionsFor(readAllowedActions(agentEnv(worker, { canWriteBack })));
+  instructionsFor(readAllowedActions(agentEnv(worker, { canWriteBack: () => canWriteBack })));
 
 test('the agent is told of each action that the policy allows, with its limits, and of no other', () => {
   for (const limit of [
@@ -48,8 +48,8 @@ test('no action is offered where there is nowhere to write back', () => {
 });
 
 test('a checkout is marked as one', () => {
-  expect(agentEnv({ ...worker, checkout: true }, { canWriteBack: false }).ROUSE_CHECKOUT).toBe('1');
-  expect(agentEnv(worker, { canWriteBack: false }).ROUSE_CHECKOUT).toBeUndefined();
+  expect(agentEnv({ ...worker, checkout: true }, { canWriteBack: () => false }).ROUSE_CHECKOUT).toBe('1');
+  expect(agentEnv(worker, { canWriteBack: () => false }).ROUSE_CHECKOUT).toBeUndefined();
 });
 
 test.each([

@@ -104,7 +104,7 @@ export interface CheckoutSource {
   /** A ref of the base repository that leads to `revision`, for a fork's commit. */
   fallbackRef?: string;
   credential?: { username: string; password: string };
-  /** What the commit is compared with: a commit, a branch, or both. With neither, it is the default branch. */
+  /** What the commit is compared with: a commit, a branch, or both. */
   base?: { sha?: string; branch?: string };
   /** The address below which the platform's repositories are. Default: the origin of `url`. */
   serverUrl?: string;

@@ -1,2 +1,3 @@
 export * from './checkout/index.ts';
+export { gitEnv, loginSettings } from './git-env.ts';
 export * from './push/index.ts';

@@ -13,6 +13,8 @@ type Context = Pick<ServiceContext, 'db' | 'config' | 'log'> & { exiting: AbortS
 
 const DISPATCHER_DIED: Report = { outcome: { kind: 'lost', reason: 'Its dispatcher died while it ran.' } };
 const STOPPED: Report = { outcome: { kind: 'stopped' } };
+const SECOND_EDITS_UNKEPT =
+  "The output_prompt's run edited its own checkout too. Only the first run's change is kept.";
 const RETRY_MS = 2 * SECOND;
 
 /** Longer than a platform's rate limit lasts. */
@@ -99,12 +101,21 @@ function afterBothRuns(first: Report, second: Report, worker: Worker): Report {
   const failure = failureOf(second, worker);
   if (failure === undefined) {
     const result = mergeResults(first.result ?? {}, second.result ?? {});
-    return { ...second, result, problems: [...(first.problems ?? []), ...(second.problems ?? [])] };
+    const unkept = edited(first) && edited(second) ? [SECOND_EDITS_UNKEPT] : [];
+    return {
+      ...second,
+      result,
+      problems: [...(first.problems ?? []), ...(second.problems ?? []), ...unkept],
+    };
   }
   // The work itself is done, and must not be repeated just to get its summary.
   const result = mergeResults(first.result ?? {}, { metadata: second.result?.metadata });
   const problem = `The output_prompt failed, so the first output stands. ${failure}`;
   return { ...first, result, problems: [...(first.problems ?? []), problem] };
+}
+
+function edited({ outcome }: Report): boolean {
+  return 'change' in outcome && (outcome.change?.fileCount ?? 0) > 0;
 }
 
 async function run(

@@ -1,14 +1,16 @@
+import type { Place } from '@rouse/actions';
 import { agentEnv, tokenEnv } from '@rouse/agents';
-import { type CheckoutSource, createMask, type Mask, PermanentError, type Worker } from '@rouse/core';
+import { createMask, type Mask, PermanentError, type Worker } from '@rouse/core';
 import type { Configuration } from '@rouse/runtime';
 import type { LoadedTask } from '@rouse/store';
+import { locateCheckout } from './locate-checkout.ts';
 import type { Run } from './runners/runner.ts';
 
 export type PreparedRun = Pick<
   Run,
   'taskId' | 'attempt' | 'worker' | 'event' | 'env' | 'workspace' | 'checkout'
 > & {
-  /** Also masks the clone's credential, which may have been minted for this run alone. */
+  /** Also masks the checkout's credentials, which may have been minted for this run alone. */
   mask: Mask;
 };
 
@@ -24,7 +26,8 @@ export async function prepareRun(
   const { worker } = task;
   const { id, source, type, actor, subject, attrs, createdAt } = task.event;
   const checkout = worker.checkout ? await locateCheckout(configuration, task, signal) : undefined;
-  const maskCredential = createMask([checkout?.credential?.password ?? '']);
+  const remotes = checkout ? [checkout, ...(checkout.submodules ?? [])] : [];
+  const maskCredentials = createMask(remotes.map(({ credential }) => credential?.password ?? ''));
   return {
     taskId: task.id,
     attempt: task.attempts,
@@ -33,7 +36,7 @@ export async function prepareRun(
     env: { ...worker.env, ...tokenOf(configuration, worker), ...instructionsForAgent(configuration, task) },
     workspace: configuration.project.settings.workspace,
     checkout,
-    mask: (text) => maskCredential(configuration.mask(text)),
+    mask: (text) => maskCredentials(configuration.mask(text)),
   };
 }
 
@@ -50,20 +53,13 @@ function instructionsForAgent(
   { worker, places }: LoadedTask,
 ): Record<string, string> {
   if (worker.program.kind !== 'agent' && worker.program.kind !== 'image') return {};
-  // On a cluster this service has no write-back credentials, so it cannot go by the handlers alone.
-  const provider = providers.get(places.reply.platform);
-  const canWriteBack = Boolean(provider?.handlers || provider?.repositories || provider?.repliesWithOutput);
-  return agentEnv(worker, { canWriteBack });
-}
 
-function locateCheckout(
-  { providers }: Configuration,
-  { origin }: LoadedTask,
-  signal: AbortSignal,
-): Promise<CheckoutSource> {
-  const repositories = providers.get(origin.platform)?.repositories;
-  if (repositories) return repositories.locate(origin, signal);
-  throw new PermanentError(
-    `The worker says checkout: true, but an event from ${origin.source} has no repository.`,
-  );
+  // On a cluster this service has no write-back credentials, so it cannot go by the handlers alone.
+  function canWriteBack(field: string, place: Place): boolean {
+    const provider = providers.get(places[place].platform);
+    if (provider?.repositories) return true;
+    if (place === 'reply') return Boolean(provider?.handlers || provider?.repliesWithOutput);
+    return provider?.handlers?.[field] !== undefined;
+  }
+  return agentEnv(worker, { canWriteBack });
 }

@@ -1,8 +1,9 @@
-import { labels, policySchema, sectionOf } from '@rouse/actions';
+import { labels, policySchema, pullRequest, sectionOf } from '@rouse/actions';
 import { AGENT_CLIS, type Container, type Program, type Worker } from '@rouse/core';
 import { minutesToMs } from '@rouse/core/config-values';
 import type { CueSettings } from '../cue/cue-settings.ts';
 import type { Entry } from '../yaml/entry.ts';
+import { checkoutOptionsOf } from './checkout-schema.ts';
 import { isStockImage, readProgram } from './read-program.ts';
 import type { WorkerFile } from './worker-files.ts';
 import type { WrittenWorker } from './worker-schema.ts';
@@ -19,7 +20,9 @@ export function compileWorker({ name, entry, written }: WorkerFile, cue: CueSett
   const program = readProgram(written, entry);
   if (!program) return undefined;
   const env = { ...docker.env, ...written.env };
+  const checkoutOptions = checkoutOptionsOf(written.checkout);
   warnOfSurprises(written, env, entry);
+  warnOfUnusablePolicy(written, entry);
 
   return {
     name,
@@ -28,7 +31,8 @@ export function compileWorker({ name, entry, written }: WorkerFile, cue: CueSett
     kubernetes: written.kubernetes ?? {},
     env,
     token: written.token ?? docker.token,
-    checkout: written.checkout ?? false,
+    checkout: Boolean(written.checkout),
+    ...(checkoutOptions && { checkoutOptions }),
     timeoutMs: written.timeout ?? minutesToMs(cue.timeout_minutes),
     maxConcurrent: written.max_concurrent ?? cue.max_concurrent,
     queueSize: written.queue_size,
@@ -69,4 +73,11 @@ function warnOfSurprises(written: WrittenWorker, env: Worker['env'], entry: Entr
     const fix = 'Give your own program by its absolute path.';
     entry.at('command').warn(`This path starts in the checkout, so it runs the event's own code. ${fix}`);
   }
+}
+
+function warnOfUnusablePolicy({ checkout, endpoint, policy }: WrittenWorker, entry: Entry): void {
+  if (!policy || !sectionOf(policy, pullRequest).allow) return;
+  const at = entry.at('policy', 'pull_request', 'allow');
+  if (endpoint) at.warn('An endpoint has no checkout to edit, so it can open no pull request.');
+  else if (!checkout) at.warn('A pull request carries the edits in a checkout. Add "checkout: true".');
 }

@@ -19,6 +19,7 @@ import {
 } from '@rouse/core/config-values';
 import { z } from 'zod';
 import { tokenReference, workerName } from '../schemas/names.ts';
+import { checkoutSchema } from './checkout-schema.ts';
 
 const variableName = z
   .string()
@@ -80,7 +81,7 @@ export const workerKeys = {
   kubernetes: kubernetes.optional().describe("Settings of the Job's pod."),
   env,
   token,
-  checkout: flag.optional().describe("Work in a clone of the event's repository, at its commit."),
+  checkout: checkoutSchema.optional().describe("Work in a clone of the event's repository, at its commit."),
   timeout: duration(1, 7 * DAY)
     .optional()
     .describe("Default: Cue's timeout_minutes, else 30m."),

@@ -32,12 +32,12 @@ export async function fetchBase(
   const { sha } = base;
   const branch = await validBranch(clone, base.branch);
   const branchRefs = branch ? [`refs/remotes/origin/${branch}`, `refs/heads/${branch}`] : [];
-  const [tipRef = BASE_REF] = branchRefs;
-  const candidates = sha ? [sha, tipRef] : [tipRef];
+  const [tipRef] = branchRefs;
+  const candidates = [sha, tipRef].filter((revision) => revision !== undefined);
 
   const refspecs: string[] = [];
-  for (const refspec of refspecsOf({ sha, branch }, tipRef)) {
-    if (await clone.tryFetch(head.depth, [refspec])) refspecs.push(refspec);
+  for (const refspec of [sha, branch && `+refs/heads/${branch}:${tipRef}`]) {
+    if (refspec && (await clone.tryFetch(head.depth, [refspec]))) refspecs.push(refspec);
   }
   await deepenToMergeBases(clone, head, refspecs, candidates);
 
@@ -54,12 +54,6 @@ export async function fetchBase(
 
 async function validBranch(clone: Clone, branch: string | undefined): Promise<string | undefined> {
   return branch && clone.tryGit('check-ref-format', '--branch', branch);
-}
-
-function refspecsOf({ sha, branch }: Base, tipRef: string): string[] {
-  if (!branch) return [sha ?? `+HEAD:${tipRef}`];
-  const ofBranch = `+refs/heads/${branch}:${tipRef}`;
-  return sha ? [sha, ofBranch] : [ofBranch];
 }
 
 async function relatedToHead(clone: Clone, commits: string[]): Promise<string[]> {

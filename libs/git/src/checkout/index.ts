@@ -1,6 +1,7 @@
 export { checkOut } from './check-out.ts';
-export { collectChange, unreadChange } from './collect-change.ts';
+export { COLLECT_TIMEOUT_MS, collectChange, unreadChange } from './collect-change.ts';
 export { BASE_REF } from './fetch-base.ts';
 export { causeOfFetchFailure, isTransientFetchFailure } from './fetch-failure.ts';
 export { maskChange } from './mask-change.ts';
-export type { CheckoutRequest } from './request.ts';
+export { type CheckoutRequest, REQUEST_VARIABLE } from './request.ts';
+export { decodeChange, MAX_ENCODED_CHANGE_BYTES } from './transfer.ts';

@@ -1,4 +1,5 @@
 import type { CheckoutSource } from '@rouse/core';
+import { z } from 'zod';
 
 export type Remote = Pick<CheckoutSource, 'url' | 'credential'>;
 
@@ -8,6 +9,23 @@ export interface CheckoutRequest extends CheckoutSource {
   /** If set, submodules are fetched. Only these repositories are sent a credential. */
   submodules?: Remote[];
 }
+
+/** Holds the request for `rouse-checkout`, as JSON. */
+export const REQUEST_VARIABLE = 'ROUSE_CHECKOUT_REQUEST';
+
+const remoteSchema = z.object({
+  url: z.string(),
+  credential: z.object({ username: z.string(), password: z.string() }).optional(),
+});
+
+export const requestSchema: z.ZodType<CheckoutRequest> = remoteSchema.extend({
+  revision: z.string(),
+  fallbackRef: z.string().optional(),
+  base: z.object({ sha: z.string().optional(), branch: z.string().optional() }).optional(),
+  serverUrl: z.string().optional(),
+  depth: z.number().optional(),
+  submodules: z.array(remoteSchema).optional(),
+});
 
 export interface CheckoutFolders {
   /** Where the program works. */

@@ -1,4 +1,5 @@
 import { type Attrs, NotApplicableError, type Repositories } from '@rouse/core';
+import { baseOf, configuredRef } from '../shared/checkout-target.ts';
 import { textAt } from '../shared/fields.ts';
 import type { Access } from './access.ts';
 import type { Api } from './api.ts';
@@ -30,17 +31,19 @@ export function createRepositories(access: Access, settings: Settings): Reposito
       return status === 204;
     },
 
-    async locate({ attrs }, signal) {
-      const repository = requireRepository(attrs);
-      const number = pullNumberIn(attrs);
-      const revision = await revisionOf(access.reading(repository, signal), attrs);
+    async locate(event, signal) {
+      const repository = requireRepository(event.attrs);
+      const number = pullNumberIn(event.attrs);
+      const attrs = await withHead(access.reading(repository, signal), event.attrs);
       const credential = access.readCredential(repository);
       // A clone cannot renew its token, so give it a new one rather than a cached one that may expire soon.
       credential.discard?.();
       const password = await credential.token(signal);
       return {
         url: `${webUrlOf(settings)}/${fullNameOf(repository)}.git`,
-        revision,
+        serverUrl: webUrlOf(settings),
+        revision: shaIn(attrs, 'head_sha') ?? configuredRef(event) ?? 'HEAD',
+        base: baseOf({ type: event.type, attrs }),
         fallbackRef: number === undefined ? undefined : `refs/pull/${number}/head`,
         credential: password === undefined ? undefined : { username: 'x-access-token', password },
       };
@@ -48,12 +51,12 @@ export function createRepositories(access: Access, settings: Settings): Reposito
   };
 }
 
-async function revisionOf(api: Api, attrs: Attrs): Promise<string> {
-  const known = shaIn(attrs, 'head_sha');
-  if (known !== undefined) return known;
+/** A comment's webhook names neither the head of its pull request nor the base. */
+async function withHead(api: Api, attrs: Attrs): Promise<Attrs> {
   const number = pullNumberIn(attrs);
-  if (number === undefined) return 'HEAD';
-  const sha = shaIn(await fetchHead(api, number), 'head_sha');
-  if (sha === undefined) throw new NotApplicableError(`pull request #${number} has no head commit`);
-  return sha;
+  if (number === undefined || shaIn(attrs, 'head_sha') !== undefined) return attrs;
+  const head = await fetchHead(api, number);
+  if (shaIn(head, 'head_sha') === undefined)
+    throw new NotApplicableError(`pull request #${number} has no head commit`);
+  return { ...attrs, ...head };
 }

@@ -1,5 +1,6 @@
 import type { Repositories } from '@rouse/core';
 import { z } from 'zod';
+import { baseOf, configuredRef } from '../shared/checkout-target.ts';
 import { textAt } from '../shared/fields.ts';
 import { type GitLabApi, resultOf } from './api.ts';
 import { headShaOf, mergeRequestRef, projectOf, projectPath } from './paths.ts';
@@ -20,12 +21,15 @@ export function createRepositories(api: GitLabApi): Repositories {
       return access_level >= DEVELOPER && state === 'active';
     },
 
-    async locate({ attrs }) {
+    async locate(event) {
+      const { attrs } = event;
       const path = projectOf(attrs).split('/').map(encodeURIComponent).join('/');
       const ref = mergeRequestRef(attrs);
       return {
         url: `${api.webUrl}/${path}.git`,
-        revision: headShaOf(attrs) ?? ref ?? 'HEAD',
+        serverUrl: api.webUrl,
+        revision: headShaOf(attrs) ?? ref ?? configuredRef(event) ?? 'HEAD',
+        base: baseOf(event),
         fallbackRef: ref,
         credential: api.token ? { username: 'oauth2', password: api.token } : undefined,
       };

@@ -31,6 +31,9 @@ const workerSchema: z.ZodType<Worker> = z.looseObject({
   env: texts,
   token: z.string().optional(),
   checkout: z.boolean(),
+  checkoutOptions: z
+    .looseObject({ depth: z.number().optional(), submodules: z.array(z.string()).optional() })
+    .optional(),
   timeoutMs: z.number(),
   maxConcurrent: z.number(),
   queueSize: z.number().optional(),

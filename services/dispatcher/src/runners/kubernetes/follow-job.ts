@@ -1,5 +1,6 @@
 import type { CoreV1Event, V1Job, V1Pod } from '@kubernetes/client-node';
 import { MINUTE, SECOND } from '@rouse/core';
+import { mayHaveEdited } from '../changes.ts';
 import type { Outcome, Run } from '../runner.ts';
 import type { JobSettings } from '../settings.ts';
 import { retryTransient } from './api-errors.ts';
@@ -9,6 +10,7 @@ import { hasExpired, type Jobs } from './jobs.ts';
 import { type LogFollower, readResult } from './pod-logs.ts';
 import { containerState, podState } from './pod-state.ts';
 import { jobUidOf, type PodWatch } from './pod-watch.ts';
+import { readChange } from './read-change.ts';
 import { createStartDeadline } from './start-deadline.ts';
 import { problemInJobEvents, problemInPodEvents, problemInStatus } from './start-problems.ts';
 import { withTimeLimit } from './time-limit.ts';
@@ -96,6 +98,8 @@ export async function followJob(
     if (!hasStarted && (running || terminated)) {
       hasStarted = true;
       startDeadline.started();
+      const checkoutNotes = containerState(pod, 'checkout').terminated?.message;
+      if (checkoutNotes) run.log(checkoutNotes);
       logFollower.follow(podName);
     }
 
@@ -115,13 +119,27 @@ export async function followJob(
     }
   }
 
-  if (hasExpired(job)) return { kind: 'timeout' };
-  for (;;) {
-    signal.throwIfAborted();
-    const pod = pods.podOf(uid);
-    const outcome = await (pod ? outcomeOf(pod) : whileNoPod());
-    if (outcome?.kind === 'timeout') await retryTransient(() => jobs.expire(name), signal);
-    if (outcome) return outcome;
-    if (pods.podOf(uid) === pod) await pods.nextChange(uid, SECOND, signal);
+  async function untilOutcome(): Promise<Outcome> {
+    for (;;) {
+      signal.throwIfAborted();
+      const pod = pods.podOf(uid);
+      const outcome = await (pod ? outcomeOf(pod) : whileNoPod());
+      if (outcome) return outcome;
+      if (pods.podOf(uid) === pod) await pods.nextChange(uid, SECOND, signal);
+    }
   }
+
+  async function withChange(outcome: Outcome): Promise<Outcome> {
+    if (!run.checkout || !mayHaveEdited(outcome) || !(hasStarted || hasExpired(job))) return outcome;
+    const followed = {
+      current: async () => pods.podOf(uid) ?? fetchPod(),
+      nextChange: () => pods.nextChange(uid, SECOND, signal),
+    };
+    return { ...outcome, change: await readChange(cluster, followed, outcome, signal) };
+  }
+
+  // Expiring a Job deletes its pod, so the change is read first.
+  const outcome = await withChange(hasExpired(job) ? { kind: 'timeout' } : await untilOutcome());
+  if (outcome.kind === 'timeout') await retryTransient(() => jobs.expire(name), signal);
+  return outcome;
 }

@@ -1,10 +1,11 @@
 import { dirname } from 'node:path';
 import type { V1Container, V1ResourceRequirements } from '@kubernetes/client-node';
-import { CHECKOUT_SCRIPT } from '../checkout-script.ts';
+import { maxPatchBytes } from '../changes.ts';
 import { argvOf, keepsImageDirectory, mountsWorkspace, workingDirectory } from '../placement.ts';
 import { CONTAINER_PATHS } from '../program-env.ts';
 import type { Run } from '../runner.ts';
 import type { JobSettings } from '../settings.ts';
+import { CHECKOUT_SCRIPT, COLLECT_FILE, collectorScript, SNAPSHOT_FOLDER } from './checkout-scripts.ts';
 import { secretName } from './job-secrets.ts';
 import { RESULT_FOLDER, RESULT_SCRIPT, SUPERVISOR_FILE } from './pod-scripts.ts';
 
@@ -16,6 +17,7 @@ const RESTRICTED = {
 
 // Root owns the volume's top folder, and git refuses a folder that another user owns. So the clone is below it.
 const CHECKOUT_MOUNT = { name: 'checkout', mountPath: dirname(CONTAINER_PATHS.checkout) };
+const SNAPSHOT_MOUNT = { name: 'snapshot', mountPath: SNAPSHOT_FOLDER };
 
 export function workerContainer(run: Run, settings: JobSettings, secrets: string): V1Container {
   const argv = argvOf(run, 'image');
@@ -69,7 +71,25 @@ export function checkoutContainer(run: Run, settings: JobSettings, secrets: stri
     resources: resourcesOf(run, settings),
     securityContext: RESTRICTED,
     terminationMessagePolicy: 'FallbackToLogsOnError',
-    volumeMounts: [CHECKOUT_MOUNT],
+    volumeMounts: [CHECKOUT_MOUNT, SNAPSHOT_MOUNT],
+  };
+}
+
+/** The worker's image may lack git, and its log rotates. So this container reads the change, and prints it. */
+export function collectorContainer({ worker }: Run, settings: JobSettings): V1Container {
+  return {
+    name: 'collector',
+    image: settings.stockImage,
+    imagePullPolicy: settings.pullPolicy,
+    command: ['sh', '-c', escapeDollars(collectorScript(maxPatchBytes(worker)))],
+    resources: { requests: { cpu: '10m', memory: '16Mi' }, limits: { cpu: '1', memory: '512Mi' } },
+    securityContext: RESTRICTED,
+    volumeMounts: [
+      { ...CHECKOUT_MOUNT, readOnly: true },
+      SNAPSHOT_MOUNT,
+      { name: 'result', mountPath: RESULT_FOLDER, readOnly: true },
+      { name: 'annotations', mountPath: dirname(COLLECT_FILE), readOnly: true },
+    ],
   };
 }
 

@@ -1,10 +1,12 @@
 import { randomBytes } from 'node:crypto';
+import { basename } from 'node:path';
 import type { V1Job, V1OwnerReference, V1Volume } from '@kubernetes/client-node';
 import { MINUTE, SECOND } from '@rouse/core';
 import { mountsWorkspace } from '../placement.ts';
 import { KILL_AFTER_SECONDS, type Run } from '../runner.ts';
 import type { JobSettings } from '../settings.ts';
-import { checkoutContainer, resultContainer, workerContainer } from './job-containers.ts';
+import { COLLECT_ANNOTATION, COLLECT_FILE } from './checkout-scripts.ts';
+import { checkoutContainer, collectorContainer, resultContainer, workerContainer } from './job-containers.ts';
 import { jobName, labelsOf } from './job-labels.ts';
 import { SECRETS_ANNOTATION, secretName } from './job-secrets.ts';
 import { SUPERVISOR_FILE, SUPERVISOR_SCRIPT } from './pod-scripts.ts';
@@ -61,7 +63,11 @@ export function jobManifest(run: Run, settings: JobSettings, owner?: V1OwnerRefe
             seccompProfile: { type: 'RuntimeDefault' },
           },
           initContainers: run.checkout && [checkoutContainer(run, settings, secrets)],
-          containers: [workerContainer(run, settings, secrets), resultContainer(run, settings)],
+          containers: [
+            workerContainer(run, settings, secrets),
+            resultContainer(run, settings),
+            ...(run.checkout ? [collectorContainer(run, settings)] : []),
+          ],
           volumes: volumesOf(run, settings, secrets),
         },
       },
@@ -83,7 +89,16 @@ function volumesOf(run: Run, { workspaceClaim }: JobSettings, secrets: string): 
   return [
     { name: 'inputs', projected: { sources } },
     ...['result', 'home', 'tmp'].map((name) => ({ name, emptyDir: {} })),
-    ...(run.checkout ? [{ name: 'checkout', emptyDir: {} }] : []),
+    ...(run.checkout ? checkoutVolumes() : []),
     ...(mountsWorkspace(run) ? [{ name: 'workspace', ...workspace }] : []),
+  ];
+}
+
+function checkoutVolumes(): V1Volume[] {
+  const fieldRef = { fieldPath: `metadata.annotations['${COLLECT_ANNOTATION}']` };
+  return [
+    { name: 'checkout', emptyDir: {} },
+    { name: 'snapshot', emptyDir: {} },
+    { name: 'annotations', downwardAPI: { items: [{ path: basename(COLLECT_FILE), fieldRef }] } },
   ];
 }

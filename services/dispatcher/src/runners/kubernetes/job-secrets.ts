@@ -1,7 +1,7 @@
 import type { V1Job, V1Secret } from '@kubernetes/client-node';
-import { checkoutEnv } from '../checkout-script.ts';
-import { CONTAINER_PATHS, containerEnv, EVENT_FILE, PROMPT_FILE } from '../program-env.ts';
+import { containerEnv, EVENT_FILE, PROMPT_FILE } from '../program-env.ts';
 import type { Outcome, Run } from '../runner.ts';
+import { checkoutEnv } from './checkout-scripts.ts';
 
 const MAX_SECRET_BYTES = 1024 * 1024;
 
@@ -25,7 +25,7 @@ export function secretContents(run: Run): SecretContents {
     prompt: { [PROMPT_FILE]: run.prompt },
     event: { [EVENT_FILE]: JSON.stringify(run.event) },
     environment: containerEnv(run),
-    ...(run.checkout && { checkout: checkoutEnv(run.checkout, CONTAINER_PATHS.checkout) }),
+    ...(run.checkout && { checkout: checkoutEnv(run.checkout) }),
   };
 }
 

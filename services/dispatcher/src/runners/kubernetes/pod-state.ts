@@ -4,6 +4,7 @@ import { checkoutFailure } from '../checkout-failure.ts';
 import { outOfMemory, programNotFound } from '../outcomes.ts';
 import { argvOf } from '../placement.ts';
 import type { Outcome, Run } from '../runner.ts';
+import { COLLECT_ANNOTATION } from './checkout-scripts.ts';
 import { TERMINATION_MESSAGES } from './pod-scripts.ts';
 
 export type PodState =
@@ -24,7 +25,10 @@ export function podState(pod: V1Pod, run: Run): PodState {
   const supervised = terminated?.message === TERMINATION_MESSAGES.finished;
   const exitCode = terminated?.exitCode ?? 0;
 
-  // Checked first: if the program has ended, its outcome counts even if the pod is being evicted or deleted.
+  // Its checkout was read while it ran, so a result that came later would not match the change.
+  if (pod.metadata?.annotations?.[COLLECT_ANNOTATION] === 'timeout') return ended({ kind: 'timeout' });
+
+  // If the program has ended, its outcome counts even if the pod is being evicted or deleted.
   if (terminated?.reason === 'OOMKilled' && exitCode !== 0) return ended(outOfMemory(memoryLimit(pod)));
   if (supervised && containerState(pod, 'result').terminated?.exitCode === 0) {
     return { phase: 'finished', exitCode, supervised };
