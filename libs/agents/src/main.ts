@@ -2,6 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import { text } from 'node:stream/consumers';
 import { AGENTS, headOf, isAgentName, messageOf } from '@rouse/core';
+import { FILE_SERVER, serveFileTools } from './file-tools/server.ts';
 import { runAgent } from './run-agent.ts';
 
 const USAGE = `usage: rouse-agent [${AGENTS.join('|')}], with the prompt on stdin or at $ROUSE_PROMPT_FILE`;
@@ -18,6 +19,8 @@ function fail(cause: string): void {
 }
 
 async function main([agent = 'claude', ...others]: string[]): Promise<void> {
+  const [root, ...tools] = others;
+  if (agent === FILE_SERVER && root) return serveFileTools(root, tools);
   if (!isAgentName(agent) || others.length > 0) return fail(USAGE);
 
   const file = process.env.ROUSE_PROMPT_FILE;

@@ -1,6 +1,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { pullRequest } from '@rouse/actions';
 import { AGENT_CLIS, type AgentName, type JsonObject } from '@rouse/core';
 import type { Adapter, Env, Report } from './adapters/adapter.ts';
 import { claude } from './adapters/claude.ts';
@@ -36,6 +37,8 @@ export async function runAgent(agent: AgentName, options: AgentOptions): Promise
   const { prompt, env, log, signal } = options;
   const actions = readAllowedActions(env);
   const prices = readPrices(env);
+  const isCheckout = env.ROUSE_CHECKOUT === '1';
+  const mayEdit = isCheckout && pullRequest.field in actions;
   const schema = answerSchema(actions);
   const givingUp = new AbortController();
   // Not in /tmp: a CLI looks for settings in parent folders, and any user can write to /tmp.
@@ -46,7 +49,8 @@ export async function runAgent(agent: AgentName, options: AgentOptions): Promise
       env,
       schema,
       workDir: process.cwd(),
-      isCheckout: env.ROUSE_CHECKOUT === '1',
+      isCheckout,
+      mayEdit,
       scratchDir,
       log,
       giveUp: (cause) => givingUp.abort(cause),

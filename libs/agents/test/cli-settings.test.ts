@@ -2,16 +2,9 @@ import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { AGENT_PATH, agentClisAvailable } from '../../../test/support/agent-clis.ts';
-import { KEY, setUp, writeFiles } from './harness.ts';
+import { KEY, NO_NAMESPACES_BWRAP, setUp, writeFiles } from './harness.ts';
 
 const OAUTH_TOKEN = 'sk-ant-oat01-for-the-stand-in';
-
-/** Bubblewrap as it behaves in a container that forbids user namespaces. */
-const NO_NAMESPACES_BWRAP = `#!/bin/sh
-[ "$1" = --help ] && echo '--argv0 --perms --as-pid-1 --ro-bind-fd' && exit
-echo 'bwrap: No permissions to create new namespace' >&2
-exit 1
-`;
 
 describe.runIf(agentClisAvailable())("each CLI's own settings", { timeout: 180_000 }, () => {
   test('Claude Code takes an OAuth token, in a checkout too', async () => {

@@ -13,6 +13,13 @@ import { tokenEnv } from '../src/index.ts';
 
 export const KEY = 'key-for-the-stand-in';
 
+/** Bubblewrap as it behaves in a container that forbids user namespaces. */
+export const NO_NAMESPACES_BWRAP = `#!/bin/sh
+[ "$1" = --help ] && echo '--argv0 --perms --as-pid-1 --ro-bind-fd' && exit
+echo 'bwrap: No permissions to create new namespace' >&2
+exit 1
+`;
+
 const DEFAULT_ACTIONS = { comment: { anyTarget: false }, status: {}, labels: { blocked: [] } };
 
 const [bundle] = buildSync({

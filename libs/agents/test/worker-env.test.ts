@@ -47,6 +47,19 @@ test('no action is offered where there is nowhere to write back', () => {
   expect(toldWhen(false)).not.toMatch(/JSON|comment|labels/);
 });
 
+test('a kind is offered only where its own place can be written to, and a pull request only with a checkout', () => {
+  const allow = { allow: true };
+  const pusher = { ...worker, policy: { ...policy, pull_request: allow, review: allow, issue: allow } };
+  const offered = (checkout: boolean, only: string) => {
+    const env = agentEnv({ ...pusher, checkout }, { canWriteBack: (_field, place) => place === only });
+    return Object.keys(readAllowedActions(env));
+  };
+  expect(offered(true, 'repository')).toEqual(['issue', 'pull_request']);
+  expect(offered(false, 'repository')).toEqual(['issue']);
+  expect(offered(true, 'event')).toEqual(['review']);
+  expect(offered(true, 'reply')).toEqual(['comment', 'labels', 'commit']);
+});
+
 test('a checkout is marked as one', () => {
   expect(agentEnv({ ...worker, checkout: true }, { canWriteBack: () => false }).ROUSE_CHECKOUT).toBe('1');
   expect(agentEnv(worker, { canWriteBack: () => false }).ROUSE_CHECKOUT).toBeUndefined();

@@ -110,7 +110,9 @@ test("a fork's commit is cloned from the configured server, through the merge re
   const hook = mergeRequestHook({ iid: 8, source_project_id: 6, last_commit: { id: SHAS.fork } });
   expect(await platform.part('repositories').locate(await platform.event(hook), signal)).toEqual({
     url: `${server.url}/${PROJECT}.git`,
+    serverUrl: server.url,
     revision: SHAS.fork,
+    base: { branch: 'main' },
     fallbackRef: 'refs/merge-requests/8/head',
     credential: { username: 'oauth2', password: 'glpat-read' },
   });

@@ -14,6 +14,8 @@ export interface SessionOptions {
   workDir: string;
   /** `workDir` holds untrusted code, so the agent settings in it must not load. */
   isCheckout: boolean;
+  /** The agent may open a pull request, so it may edit `workDir`, unless its worker's own settings say otherwise. */
+  mayEdit: boolean;
   /** An empty folder, removed after the run. */
   scratchDir: string;
   log(line: string): void;

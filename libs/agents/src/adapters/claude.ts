@@ -1,3 +1,4 @@
+import { FILE_SERVER, fileServerCommand } from '../file-tools/server.ts';
 import type { Adapter, SessionOptions } from './adapter.ts';
 import { createClaudeReader } from './create-claude-reader.ts';
 
@@ -25,10 +26,26 @@ export const claude: Adapter = {
   },
 };
 
-function argsFor({ env, schema, isCheckout }: SessionOptions): string[] {
+function permissionArgs({ env, mayEdit, workDir }: SessionOptions): string[] {
+  if (env.CLAUDE_PERMISSION_MODE) return [`--permission-mode=${env.CLAUDE_PERMISSION_MODE}`];
+  const only = (tools: string) => (env.CLAUDE_ALLOWED_TOOLS ? [] : [`--tools=${tools}`]);
+  const hasOwnEditRules = /\b(Edit|Write)\b/.test(`${env.CLAUDE_ALLOWED_TOOLS} ${env.CLAUDE_DISALLOWED_TOOLS}`);
+  if (!mayEdit || hasOwnEditRules) return ['--permission-mode=dontAsk', ...only('Read,Grep,Glob')];
+
+  const mcpServers = { [FILE_SERVER]: fileServerCommand(workDir, ['delete_file']) };
+  return [
+    // This mode allows edits in the working directory alone, and not in its `.git`.
+    '--permission-mode=acceptEdits',
+    ...only('Read,Grep,Glob,Edit,Write'),
+    `--mcp-config=${JSON.stringify({ mcpServers })}`,
+    `--allowedTools=mcp__${FILE_SERVER}`,
+  ];
+}
+
+function argsFor(options: SessionOptions): string[] {
+  const { env, schema, isCheckout } = options;
   const args = ['--print', '--verbose', '--output-format=stream-json', '--no-session-persistence'];
-  args.push(`--permission-mode=${env.CLAUDE_PERMISSION_MODE || 'dontAsk'}`);
-  if (!env.CLAUDE_PERMISSION_MODE && !env.CLAUDE_ALLOWED_TOOLS) args.push('--tools=Read,Grep,Glob');
+  args.push(...permissionArgs(options));
   // `--bare` would do this too, but it also ignores OAuth tokens and logins.
   if (isCheckout) args.push('--setting-sources=user', '--strict-mcp-config');
   if (schema) args.push(`--json-schema=${JSON.stringify(schema)}`);
