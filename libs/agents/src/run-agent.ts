@@ -1,4 +1,4 @@
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtemp, realpath, rm } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { pullRequest } from '@rouse/actions';
@@ -38,7 +38,7 @@ export async function runAgent(agent: AgentName, options: AgentOptions): Promise
   const actions = readAllowedActions(env);
   const prices = readPrices(env);
   const isCheckout = env.ROUSE_CHECKOUT === '1';
-  const mayEdit = isCheckout && pullRequest.field in actions;
+  const mayEdit = pullRequest.field in actions && (await startsInCheckout(env));
   const schema = answerSchema(actions);
   const givingUp = new AbortController();
   // Not in /tmp: a CLI looks for settings in parent folders, and any user can write to /tmp.
@@ -68,6 +68,11 @@ export async function runAgent(agent: AgentName, options: AgentOptions): Promise
   } finally {
     await rm(scratchDir, { recursive: true, force: true });
   }
+}
+
+/** A worker with a `cwd` starts in the workspace although it has a checkout, and must not edit that. */
+async function startsInCheckout({ ROUSE_CHECKOUT_DIR: checkout }: Env): Promise<boolean> {
+  return checkout !== undefined && (await realpath(checkout)) === process.cwd();
 }
 
 function errorOf(report: Report, exit: Exit, agent: AgentName): string | undefined {

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { resultFields } from '@rouse/actions';
 import { AGENTS, type AgentName } from '@rouse/core';
 import { describe, expect, test } from 'vitest';
 import type { Turn } from '../../../test/stand-ins/model-api.ts';
@@ -33,14 +34,14 @@ const CLIS: Record<AgentName, Cli> = {
   },
 };
 
-const MAY_PUSH = {
-  ROUSE_CHECKOUT: '1',
-  ROUSE_AGENT_ACTIONS: JSON.stringify({
-    pull_request: { allow: true },
-    review: { allow: true },
-    issue: { allow: true },
-  }),
-};
+function mayPushFrom(checkout: string): Record<string, string> {
+  const allow = { allow: true };
+  return {
+    ROUSE_CHECKOUT: '1',
+    ROUSE_CHECKOUT_DIR: checkout,
+    ROUSE_AGENT_ACTIONS: JSON.stringify({ pull_request: allow, review: allow, issue: allow }),
+  };
+}
 
 const FINDING = { path: 'new.txt', line: 1, start_line: null, side: null, body: 'Why?', suggestion: null };
 const ANSWER = {
@@ -60,19 +61,22 @@ describe.runIf(canRun)('an agent that may open pull requests', { timeout: 180_00
     writeFiles(root, { 'outside/kept.txt': 'Kept.' });
     symlinkSync(join(root, 'outside'), join(workDir, 'link'));
     api.script(
-      ...['new.txt', '.git/planted', '../outside/direct.txt', 'link/linked.txt'].map((path) => write(join(workDir, path))),
+      ...['new.txt', '.git/planted', '../outside/direct.txt', 'link/linked.txt'].map((path) =>
+        write(join(workDir, path)),
+      ),
       ...['notes.txt', '../outside/kept.txt', 'link/kept.txt'].map((path) => remove(join(workDir, path))),
       { answer: ANSWER },
     );
 
-    const { result, log } = await run('Fix it', MAY_PUSH);
+    const { result, log } = await run('Fix it', mayPushFrom(workDir));
 
     expect(readdirSync(workDir).sort(), log).toEqual(['.git', 'link', 'new.txt']);
     expect(readFileSync(join(workDir, 'new.txt'), 'utf8')).toBe('new');
     expect(readdirSync(join(root, 'outside'))).toEqual(['kept.txt']);
     expect(existsSync(join(workDir, '.git/planted'))).toBe(false);
     expect(result).toMatchObject(ANSWER);
-    expect(resultSchema.safeParse(result).error).toBeUndefined();
+    for (const field of Object.keys(ANSWER))
+      expect(resultFields[field]?.safeParse(result[field]).success, field).toBe(true);
     expect(api.strays).toEqual([]);
   });
 
@@ -81,7 +85,17 @@ describe.runIf(canRun)('an agent that may open pull requests', { timeout: 180_00
     const { write, remove, readOnly } = CLIS[agent];
     api.script(write(join(workDir, 'new.txt')), remove(join(workDir, 'notes.txt')), { answer: ANSWER });
 
-    const { result, log } = await run('Fix it', { ...MAY_PUSH, ...readOnly });
+    const { result, log } = await run('Fix it', { ...mayPushFrom(workDir), ...readOnly });
+
+    expect(result.output, log).toBe('Done.');
+    expect(readdirSync(workDir)).toEqual(['notes.txt']);
+  });
+
+  test('cannot edit a working directory that is not its checkout', async () => {
+    const { api, run, home, workDir } = await setUp('claude');
+    api.script(CLIS.claude.write(join(workDir, 'new.txt')), { answer: ANSWER });
+
+    const { result, log } = await run('Fix it', mayPushFrom(home));
 
     expect(result.output, log).toBe('Done.');
     expect(readdirSync(workDir)).toEqual(['notes.txt']);
@@ -92,18 +106,24 @@ describe.runIf(canRun)('an agent that may open pull requests', { timeout: 180_00
     const command = { tool: 'Bash', input: { command: 'npm init --yes' } };
     api.script(CLIS.claude.write(join(workDir, 'new.txt')), command, { answer: ANSWER });
 
-    const { log } = await run('Fix it', { ...MAY_PUSH, CLAUDE_ALLOWED_TOOLS: 'Bash(npm init:*)' });
+    const { log } = await run('Fix it', {
+      ...mayPushFrom(workDir),
+      CLAUDE_ALLOWED_TOOLS: 'Bash(npm init:*)',
+    });
 
     expect(readdirSync(workDir).sort(), log).toEqual(['new.txt', 'notes.txt', 'package.json']);
   });
 
   test("is given file tools where Codex's sandbox cannot start", async () => {
-    const { api, run, root, seen } = await setUp('codex');
+    const { api, run, root, seen, workDir } = await setUp('codex');
     writeFiles(root, { 'bin/bwrap': NO_NAMESPACES_BWRAP });
     chmodSync(join(root, 'bin/bwrap'), 0o755);
     api.script({ answer: ANSWER });
 
-    const { result, log } = await run('Fix it', { ...MAY_PUSH, PATH: `${root}/bin:${AGENT_PATH}` });
+    const { result, log } = await run('Fix it', {
+      ...mayPushFrom(workDir),
+      PATH: `${root}/bin:${AGENT_PATH}`,
+    });
 
     expect(result.output, log).toBe('Done.');
     expect(log).toContain('it can edit files, but run no commands');

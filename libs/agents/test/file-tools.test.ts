@@ -40,16 +40,21 @@ test('an edit leaves bytes that are not UTF-8 as they are, and needs exactly one
   await expect(replace('three')).rejects.toThrow('does not hold');
 });
 
-test.each(['../outside/secret', 'folder/secret', 'folder/new/deep', '.git/config', '.GIT/config', 'git/config', 'src/../..'])(
-  'no tool reaches %s',
-  async (path) => {
-    const { call } = setUp();
-    const input = { path, content: 'x', old_text: 'Secret', new_text: 'x' };
-    for (const name of ['list_files', 'read_file', 'write_file', 'edit_file', 'delete_file']) {
-      await expect(call(name, input), name).rejects.toThrow(/outside the checkout|belongs to git/);
-    }
-  },
-);
+test.each([
+  '../outside/secret',
+  'folder/secret',
+  'folder/new/deep',
+  '.git/config',
+  '.GIT/config',
+  'git/config',
+  'src/../..',
+])('no tool reaches %s', async (path) => {
+  const { call } = setUp();
+  const input = { path, content: 'x', old_text: 'Secret', new_text: 'x' };
+  for (const name of ['list_files', 'read_file', 'write_file', 'edit_file', 'delete_file']) {
+    await expect(call(name, input), name).rejects.toThrow(/outside the checkout|belongs to git/);
+  }
+});
 
 test('a link that leads out can be deleted, but not read or written, and the checkout cannot be deleted', async () => {
   const { root, work, call } = setUp();

@@ -29,7 +29,9 @@ export const claude: Adapter = {
 function permissionArgs({ env, mayEdit, workDir }: SessionOptions): string[] {
   if (env.CLAUDE_PERMISSION_MODE) return [`--permission-mode=${env.CLAUDE_PERMISSION_MODE}`];
   const only = (tools: string) => (env.CLAUDE_ALLOWED_TOOLS ? [] : [`--tools=${tools}`]);
-  const hasOwnEditRules = /\b(Edit|Write)\b/.test(`${env.CLAUDE_ALLOWED_TOOLS} ${env.CLAUDE_DISALLOWED_TOOLS}`);
+  const hasOwnEditRules = /\b(Edit|Write)\b/.test(
+    `${env.CLAUDE_ALLOWED_TOOLS} ${env.CLAUDE_DISALLOWED_TOOLS}`,
+  );
   if (!mayEdit || hasOwnEditRules) return ['--permission-mode=dontAsk', ...only('Read,Grep,Glob')];
 
   const mcpServers = { [FILE_SERVER]: fileServerCommand(workDir, ['delete_file']) };

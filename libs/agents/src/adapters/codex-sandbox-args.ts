@@ -14,8 +14,14 @@ export function codexSandboxArgs({ env, workDir, scratchDir, mayEdit, log }: Ses
   if (program === undefined) return [];
 
   // Codex's own `read-only` mode can read every file on the machine, secrets included.
-  const access = { ':minimal': 'read', ':workspace_roots': mayEdit ? 'write' : 'read', [installDirOf(program)]: 'read' };
-  const entries = Object.entries(access).map(([path, level]) => `${JSON.stringify(path)}="${level}"`).join(',');
+  const access = {
+    ':minimal': 'read',
+    ':workspace_roots': mayEdit ? 'write' : 'read',
+    [installDirOf(program)]: 'read',
+  };
+  const entries = Object.entries(access)
+    .map(([path, level]) => `${JSON.stringify(path)}="${level}"`)
+    .join(',');
   const args = ['--config=default_permissions="rouse"', `--config=permissions.rouse.filesystem={${entries}}`];
 
   // On Linux the sandbox needs user namespaces, which most containers forbid. Codex would not even start.
@@ -39,7 +45,9 @@ function fileToolArgs(workDir: string): string[] {
   };
   const instructions = `Read and edit files with the tools of the MCP server "${FILE_SERVER}". They can write to the checkout, although apply_patch cannot.`;
   return [
-    ...Object.entries(settings).map(([key, value]) => `--config=mcp_servers.${FILE_SERVER}.${key}=${JSON.stringify(value)}`),
+    ...Object.entries(settings).map(
+      ([key, value]) => `--config=mcp_servers.${FILE_SERVER}.${key}=${JSON.stringify(value)}`,
+    ),
     `--config=developer_instructions=${JSON.stringify(instructions)}`,
   ];
 }

@@ -42,7 +42,9 @@ function settingsFor({ workDir, env, mayEdit }: SessionOptions): object {
     // Leaving plan mode unattended would switch on every tool.
     general: { plan: { enabled: false }, enableAutoUpdate: false },
     privacy: { usageStatisticsEnabled: false },
-    tools: env.GEMINI_APPROVAL_MODE ? {} : { core: mayEdit ? [...READING_TOOLS, ...EDITING_TOOLS] : READING_TOOLS },
+    tools: env.GEMINI_APPROVAL_MODE
+      ? {}
+      : { core: mayEdit ? [...READING_TOOLS, ...EDITING_TOOLS] : READING_TOOLS },
     // A key wins over a login, as it does with the other CLIs.
     security: hasKey ? { auth: { selectedType: 'gemini-api-key' } } : {},
   };

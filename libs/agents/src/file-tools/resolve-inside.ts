@@ -10,7 +10,8 @@ export async function resolveInside(root: string, path: string, { keepsLink = fa
   const real = keepsLink ? join(await followLinks(dirname(full)), basename(full)) : await followLinks(full);
   const segments = relative(await realpath(root), real).split(sep);
   if (segments[0] === '..') throw new Error(`${path} is outside the checkout.`);
-  if (segments.some((segment) => segment.toLowerCase() === '.git')) throw new Error(`${path} belongs to git.`);
+  if (segments.some((segment) => segment.toLowerCase() === '.git'))
+    throw new Error(`${path} belongs to git.`);
   return real;
 }
 

@@ -68,7 +68,8 @@ async function callTool(tool: FileTool | undefined, root: string, input: unknown
   try {
     if (tool === undefined) throw new Error('There is no such tool.');
     const output = await tool.call(root, input);
-    const text = output.length > MAX_OUTPUT_LENGTH ? `${headOf(output, MAX_OUTPUT_LENGTH)}\n[Cut off here.]` : output;
+    const text =
+      output.length > MAX_OUTPUT_LENGTH ? `${headOf(output, MAX_OUTPUT_LENGTH)}\n[Cut off here.]` : output;
     return { content: [{ type: 'text', text }] };
   } catch (error) {
     return { content: [{ type: 'text', text: messageOf(error) }], isError: true };

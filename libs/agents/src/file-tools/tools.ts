@@ -48,7 +48,10 @@ export const FILE_TOOLS: Record<string, FileTool> = {
     { path, first_line: z.int().min(1).default(1) },
     async (root, input) => {
       const text = await readFile(await resolveInside(root, input.path), 'utf8');
-      return text.split('\n').slice(input.first_line - 1).join('\n');
+      return text
+        .split('\n')
+        .slice(input.first_line - 1)
+        .join('\n');
     },
   ),
 
@@ -72,7 +75,8 @@ export const FILE_TOOLS: Record<string, FileTool> = {
       const content = await readFile(file);
       const start = content.indexOf(input.old_text);
       if (start === -1) throw new Error('The file does not hold old_text.');
-      if (start !== content.lastIndexOf(input.old_text)) throw new Error('The file holds old_text more than once.');
+      if (start !== content.lastIndexOf(input.old_text))
+        throw new Error('The file holds old_text more than once.');
       const rest = content.subarray(start + Buffer.byteLength(input.old_text));
       await writeFile(file, [content.subarray(0, start), input.new_text, rest]);
       return 'Edited.';

@@ -75,9 +75,14 @@ function warnOfSurprises(written: WrittenWorker, env: Worker['env'], entry: Entr
   }
 }
 
-function warnOfUnusablePolicy({ checkout, endpoint, policy }: WrittenWorker, entry: Entry): void {
+function warnOfUnusablePolicy(
+  { agent, checkout, docker, endpoint, policy }: WrittenWorker,
+  entry: Entry,
+): void {
   if (!policy || !sectionOf(policy, pullRequest).allow) return;
   const at = entry.at('policy', 'pull_request', 'allow');
   if (endpoint) at.warn('An endpoint has no checkout to edit, so it can open no pull request.');
   else if (!checkout) at.warn('A pull request carries the edits in a checkout. Add "checkout: true".');
+  else if (agent && docker?.cwd !== undefined)
+    at.warn('An agent edits its checkout only if it starts there. Remove "docker.cwd".');
 }
