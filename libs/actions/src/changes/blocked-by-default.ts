@@ -20,7 +20,7 @@ const CI_CONFIGURATION = [
 const OWNERS_AND_SUBMODULES = ['CODEOWNERS', '.gitmodules'];
 
 const AGENT_CONFIGURATION = [
-  '{CLAUDE,CLAUDE.local,AGENTS,AGENTS.override,AGENT,GEMINI}.md',
+  '{CLAUDE,CLAUDE.local,AGENTS,AGENTS.override,GEMINI}.md',
   '{.claude,.claude-plugin,.codex,.gemini,.agents,.cursor,.windsurf,.roo,.continue,.kiro,.junie}',
   '{.cursorrules,.cursorignore,.windsurfrules,.clinerules,.roomodes,.geminiignore,.aider.conf.yml}',
   '{.claude.json,.mcp.json,opencode.json,.opencode}',
