@@ -1,9 +1,10 @@
 import { foldPath } from './fold-path.ts';
 
-/** Linux gives up on a path after following this many links. */
-const MAX_HOPS = 40;
+/** A link that passes more names than this, or a longer path, counts as one that never ends. */
+const MAX_STEPS = 256;
+const MAX_PATH_LENGTH = 4096;
 
-export const MAX_ALIASES = 1000;
+export const MAX_ALIASES = 256;
 
 export interface Link {
   path: string;
@@ -34,15 +35,15 @@ function resolve(link: Link, targetAt: (path: string) => string | undefined): Re
   const ahead = link.target.split('/');
   if (isAbsolute(link.target)) return unresolved;
 
-  let hops = 0;
   for (let name = ahead.shift(); name !== undefined; name = ahead.shift()) {
     if (name === '..' && reached.pop() === undefined) return unresolved;
     if (['', '.', '..'].includes(name)) continue;
     const path = [...reached, name].join('/');
+    if (route.length === MAX_STEPS || path.length > MAX_PATH_LENGTH) return unresolved;
     route.push(foldPath(path));
     const target = targetAt(path);
     if (target === undefined) reached.push(name);
-    else if (isAbsolute(target) || ++hops > MAX_HOPS) return unresolved;
+    else if (isAbsolute(target)) return unresolved;
     else ahead.unshift(...target.split('/'));
   }
   const end = reached.join('/');

@@ -17,6 +17,9 @@ const REFUSED_PUSH = /\[remote rejected\] \((.*)\)/;
 const TRANSIENT_REFUSAL =
   /cannot lock ref|failed to (update ref|lock|write)|already exists|incorrect old value|internal (server )?error|unpacker error|time(d )?out|try again|^fail(ed|ure)$/i;
 
+/** A branch `rouse` stands in the way of `rouse/x`. Git reports it as a failure to lock, but it lasts. */
+const NAME_CONFLICT = /exists; cannot create/;
+
 /** What the caller should do about a failed fetch or push. A server may repeat `secrets`, so they are masked. */
 export function remoteError(command: string, error: GitError, secrets: string[]): Error {
   // `push --porcelain` says on stdout why a branch was refused.
@@ -31,7 +34,7 @@ export function remoteError(command: string, error: GitError, secrets: string[])
   const [, refusal] = REFUSED_PUSH.exec(said) ?? [];
   if (refusal !== undefined) {
     const isTransient = TRANSIENT_REFUSAL.test(refusal) || /API unreachable|API error/i.test(said);
-    return isTransient ? new Error(message) : new PermanentError(message);
+    return isTransient && !NAME_CONFLICT.test(said) ? new Error(message) : new PermanentError(message);
   }
   if (NOT_ON_SERVER.test(said)) return new NotOnServerError(message);
   return REFUSED_REQUEST.test(said) ? new PermanentError(message) : new Error(message);

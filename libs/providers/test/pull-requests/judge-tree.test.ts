@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { beforeAll, describe, expect, test } from 'vitest';
 import type { FileChanges } from '../../../../test/stand-ins/git/repository.ts';
 import { CODE_HOSTS, type CodeHostStandIn } from '../../../../test/support/code-hosts.ts';
@@ -56,17 +57,24 @@ describe.runIf(available('git', hasProgram('git')))(
       expect(await outcomeOf(files, { max_files: 2, max_size: 2000 })).toEqual(denied(reason));
     });
 
+    test('and takes no base but a commit id', async () => {
+      const repo = host.addRepository(FILES);
+      const edit = { ...editOf(repo.git, 'main', { 'a.txt': 'b' }), base: '--help' };
+      const { attempt } = rouse.propose(repo.addIssue().comment('Go'), edit);
+      expect(await failureOf(attempt())).toEqual(denied('does not name the commit'));
+    });
+
+    test('and pushes a change that is just within the default size', async () => {
+      expect(await outcomeOf({ 'big.bin': randomBytes(4 * 2 ** 20 - 1000) })).toMatchObject({ kind: 'none' });
+    });
+
     test('and counts neither a secret nor bytes that the repository has already', async () => {
       const files = { 'leaked.txt': `${SECRET}\nchanged\n`, 'zeros.bin': { executable: Buffer.alloc(5000) } };
       expect(await outcomeOf(files, { max_size: 2000 })).toMatchObject({ kind: 'none' });
     });
 
     test.each([
-      [
-        'a rename',
-        'diff --git a/a.txt b/a.txt\nrename from a.txt\nrename to .travis.yml\n',
-        'Git refuses',
-      ],
+      ['a rename', 'diff --git a/a.txt b/a.txt\nrename from a.txt\nrename to .travis.yml\n', 'Git refuses'],
       [
         'an old-style patch',
         '--- /dev/null\n+++ b/.gitlab-ci.yml\n@@ -0,0 +1 @@\n+x\n',

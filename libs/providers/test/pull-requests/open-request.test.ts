@@ -101,6 +101,12 @@ describe.runIf(available('git', hasProgram('git'))).each(CODE_HOSTS)(
       expect(git.pushes).toEqual([]);
     });
 
+    test('is blocked, not tried for ever, where a branch has the name of its prefix', async () => {
+      const { git, attempt } = setUp();
+      git.setRef('rouse', 'main');
+      expect(await failureOf(attempt())).toEqual(blocked("'refs/heads/rouse' exists"));
+    });
+
     test('makes no branch that a wildcard protects', async () => {
       const { repo, git, attempt } = setUp();
       repo.protect('rouse/*');
@@ -109,7 +115,7 @@ describe.runIf(available('git', hasProgram('git'))).each(CODE_HOSTS)(
     });
 
     test('fits long text, which skips no CI, forges no trailer and runs no quick action', async () => {
-      const commands = '[skip ci] [CI-SKIP] ***NO_CI***\nskip-checks: true\nRouse-Action: 0\n/merge\n';
+      const commands = '[skip ci] [CI-SKIP] [note] ***NO_CI***\nskip-checks: true\nRouse-Action: 0\n/merge\n';
       const title = `fixup! Draft: [no ci] ${'😀'.repeat(300)}`;
       const { repo, git, attempt } = setUp({ title, body: commands + '語'.repeat(400_000) });
 
@@ -118,7 +124,7 @@ describe.runIf(available('git', hasProgram('git'))).each(CODE_HOSTS)(
       const [request] = repo.requests();
       const [{ message }] = git.log(request.branch);
       expect(message).toMatch(
-        /^\(no ci\) 😀+…\n\n\(skip ci\) \(CI-SKIP\) NO_CI\nskip-checks \(quoted\): true\nRouse-Action \(quoted\)/u,
+        /^\(no ci\) 😀+…\n\n\(skip ci\) \(CI-SKIP\) \[note\] \*+NO CI\*+\nskip-checks \(quoted\): true\nRouse-Action \(quoted\)/u,
       );
       expect(message.length).toBeLessThan(11_000);
       expect(request.title).toMatch(/\(no ci\) 😀+…$/u);

@@ -6,7 +6,7 @@ const MAX_SUBJECT_LENGTH = 200;
 const MAX_BODY_LENGTH = 10_000;
 
 /** `[skip ci]`, `[ci-skip]`, `[no ci]`, `[skip actions]`, and the like for other systems. */
-const SKIP_TAG = /\[((?:skip|no)[\s_-]*[\w-]{0,30}|[\w-]{1,30}[\s_-]skip)\]/gi;
+const SKIP_TAG = /\[(skip[\s_-]*[\w-]{1,30}|[\w-]{1,30}[\s_-]+skip|no[\s_-]*ci)\]/gi;
 
 /** Prefixes by which a commit marks its request as a draft, or is folded into another on a rebase. */
 const SUBJECT_COMMANDS = /^(\s*(draft:|\[draft\]|\(draft\)|(fixup|squash|amend)!))+\s*/i;
@@ -33,5 +33,5 @@ export function commitMessage(message: string, marker: string): string {
 
 /** A worker must not keep CI from checking its change. A title needs this too: a merge makes it a commit's. */
 export function withoutSkipTags(text: string): string {
-  return text.replace(SKIP_TAG, '($1)').replace(/\*{3}NO_CI\*{3}/gi, 'NO_CI');
+  return text.replace(SKIP_TAG, '($1)').replace(/(?<=\*{3})NO_CI(?=\*{3})/gi, 'NO CI');
 }

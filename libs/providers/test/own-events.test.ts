@@ -1,0 +1,57 @@
+import { expect, test } from 'vitest';
+import { issueHook, mergeRequestHook } from '../../../test/stand-ins/gitlab-hooks.ts';
+import { resolvedThreadKey } from '../src/github/echo-keys.ts';
+import { github } from '../src/github/index.ts';
+import { approvalKeys } from '../src/gitlab/echo-keys.ts';
+import { gitlab } from '../src/gitlab/index.ts';
+import { markerLine } from '../src/shared/markers.ts';
+import { drive } from './drive-platform.ts';
+
+const MARKED = `Text\n\n${markerLine({ marker: 'action' })}`;
+const SECRETS = { webhook_secret: ['the-secret'] };
+const WRITTEN = { number: 1, body: MARKED, user: { login: 'rouse' } };
+
+function fromGitHub(type: string, sender: string, fields: object) {
+  const [name, action] = type.split('.');
+  const body = { action, repository: { full_name: 'acme/app' }, sender: { login: sender }, ...fields };
+  return drive(github, SECRETS).draft(body, { 'x-github-event': name });
+}
+
+test.each([
+  ['issues.opened', 'rouse', { issue: WRITTEN }, true],
+  ['issues.opened', 'person', { issue: { ...WRITTEN, body: `> ${MARKED}\n\nI quote.` } }, false],
+  ['issues.reopened', 'person', { issue: WRITTEN }, false],
+  ['issue_comment.created', 'person', { issue: WRITTEN, comment: { body: 'Thanks' } }, false],
+  ['pull_request.ready_for_review', 'person', { pull_request: WRITTEN }, false],
+  ['pull_request_review.submitted', 'rouse', { review: WRITTEN }, true],
+  ['pull_request_review.edited', 'rouse', { review: WRITTEN }, true],
+  ['pull_request_review.edited', 'person', { review: WRITTEN }, false],
+  ['pull_request_review.dismissed', 'person', { review: WRITTEN }, false],
+  ['pull_request_review_comment.created', 'rouse', { comment: WRITTEN }, true],
+])("GitHub's %s by %s is own only if Rouse wrote it then", async (type, sender, fields, own) => {
+  expect(await fromGitHub(type, sender, fields)).toMatchObject({ own });
+});
+
+test("GitHub's resolved thread has the key that Rouse announces", async () => {
+  const { attrs, echoKey } = await fromGitHub('pull_request_review_thread.resolved', 'rouse', {
+    thread: { node_id: 'PRRT_1' },
+  });
+  expect(echoKey).toBe(resolvedThreadKey(attrs, 'PRRT_1'));
+});
+
+test("a GitLab issue's marker counts when it is opened, and not after", async () => {
+  const isOwn = async (action: string) =>
+    (await drive(gitlab, SECRETS).draft(issueHook({ action, description: MARKED }))).own;
+  expect([await isOwn('open'), await isOwn('update'), await isOwn('reopen')]).toEqual([true, false, false]);
+});
+
+test.each(['approval', 'approved'])(
+  "GitLab's %s has the key that Rouse announces only if its user gave it",
+  async (action) => {
+    const { attrs, echoKey } = await drive(gitlab, SECRETS).draft(
+      mergeRequestHook({ action }, { user: { id: 900 } }),
+    );
+    expect(approvalKeys(attrs, 900)).toContain(echoKey);
+    expect(approvalKeys(attrs, 11)).not.toContain(echoKey);
+  },
+);
