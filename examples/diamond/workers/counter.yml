@@ -1,2 +1,3 @@
 name: counter
 command: [node, steps.mjs, count]
+policy: { sanitize: true }

@@ -1,2 +1,3 @@
 name: ranker
 command: [node, steps.mjs, rank]
+policy: { sanitize: true }

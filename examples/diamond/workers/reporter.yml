@@ -1,2 +1,3 @@
 name: reporter
 command: [node, steps.mjs, report]
+policy: { sanitize: true }

@@ -11,6 +11,7 @@ budget:
   tasks_per_hour: 30 # Codex reports no cost, so the limit is on tasks
 
 policy:
+  sanitize: true
   comment: { sticky: true, max_length: 1000 }
   labels:
     allowed: [bug, enhancement, question, needs-info]

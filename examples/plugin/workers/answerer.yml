@@ -6,6 +6,9 @@ command:
   - console.log('We are looking into:', require('fs').readFileSync(0, 'utf8').split('\n')[0])
 reply: output
 
+policy:
+  sanitize: true
+
 events:
   - source: helpdesk
     on: [ticket.opened, ticket.overdue]

@@ -15,6 +15,7 @@ budget:
 
 # Comments only: a model's verdict should not be able to pass a required check.
 policy:
+  sanitize: true
   comment: { sticky: true, max_length: 8000 }
   labels: { allow: false }
   status: { allow: false }

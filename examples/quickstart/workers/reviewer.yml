@@ -12,4 +12,5 @@ events:
       {{.diff}}
 
 policy:
+  sanitize: true
   dry_run: true # record the write-back, but do not send it

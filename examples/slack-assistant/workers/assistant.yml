@@ -13,6 +13,7 @@ budget:
   usd_per_day: 5
 
 policy:
+  sanitize: true
   comment: { max_length: 3000 }
   labels: { allow: false }
   status: { allow: false }

@@ -16,5 +16,7 @@ events:
       Description: {{.body}}
 
 policy:
+  # What it posts loads no image, mentions only people on the item, and commands no bot.
+  sanitize: true
   # Write-back is recorded but not sent. Remove this once secrets.yml has a token.
   dry_run: true

@@ -1,1 +1,3 @@
-export {};
+export { describeChanges } from './describe-changes.ts';
+export type { Item, Rules } from './rules.ts';
+export { createSanitizer, type Sanitized, type Sanitizer } from './sanitizer.ts';

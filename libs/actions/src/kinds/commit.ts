@@ -59,7 +59,8 @@ export const commit: ActionDefinition<'commit', CommitResult, CommitPolicy, Comm
     return { action: { ...action, message }, reason: `The message was cut to ${limit}.` };
   },
 
-  mapText: (action, change) => ({ ...action, message: change(action.message, 'markdown') }),
+  // It is posted trimmed, and trimming can turn indented code into Markdown.
+  mapText: (action, change) => ({ ...action, message: change(action.message.trim(), 'markdown') }),
 
   agentFields({ maxSize }) {
     const limit = maxSize === undefined ? '' : ` Keep the two within ${maxSize} bytes together.`;

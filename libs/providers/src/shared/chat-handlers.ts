@@ -19,7 +19,10 @@ export interface Chat {
   limit: number;
   lengthOf(markdown: string): number;
   /** Returns a function that posts one message there. Throws `NotApplicableError` where there is no chat. */
-  open(destination: Destination): (markdown: string, part: number, options: SendOptions) => Promise<void>;
+  open(
+    destination: Destination,
+    isSanitized: boolean,
+  ): (markdown: string, part: number, options: SendOptions) => Promise<void>;
 }
 
 /** A chat takes only comments. */
@@ -33,9 +36,9 @@ async function postInParts(
   action: ActionOf<'comment'>,
   context: ActionContext,
 ): Promise<Receipt> {
-  const { destination, partsSent, checkpoint, signal } = context;
-  const parts = partsOf(textOf(action, chat), chat);
-  const post = chat.open(destination);
+  const { destination, partsSent, checkpoint, signal, noPreviews = false } = context;
+  const parts = partsOf(textOf(action, chat), chat, noPreviews);
+  const post = chat.open(destination, noPreviews);
   for (const [index, part] of parts.entries()) {
     if (index < partsSent) continue;
     // Record the previous part as sent now: `beforeSend` does not run if this part's connection fails.
@@ -52,9 +55,9 @@ function textOf(action: ActionOf<'comment'>, { name }: Chat): string {
   return cleanText(action.body);
 }
 
-function partsOf(markdown: string, { limit, lengthOf }: Chat): string[] {
+function partsOf(markdown: string, { limit, lengthOf }: Chat, isSanitized: boolean): string[] {
   const parts: string[] = [];
-  for (const part of splitMarkdown(markdown, limit, lengthOf)) {
+  for (const part of splitMarkdown(markdown, limit, lengthOf, isSanitized)) {
     if (parts.length === MAX_PARTS) return [...parts, CUT_NOTICE];
     parts.push(part);
   }

@@ -1,13 +1,22 @@
-import { cleanText, headOf } from '@rouse/core';
+import { type ActionContext, cleanText, headOf } from '@rouse/core';
 import { closingFence, codeFence } from './code-fence.ts';
 import { escapeMarkers, type Markers, markerLine } from './markers.ts';
+import { wholeHead } from './whole-head.ts';
 
 const CUT_NOTICE = '\n\n*(Cut here: the rest is over the length limit.)*';
 
+type Cut = (text: string, length: number) => string;
+
 /** A worker's Markdown as a comment of at most `limit` characters that ends in its markers. */
-export function commentText(markdown: string, markers: Markers, limit: number): string {
-  const ending = `\n\n${markerLine(markers)}`;
-  return fitMarkdown(escapeMarkers(cleanText(markdown)), limit - ending.length) + ending;
+export function commentText(
+  markdown: string,
+  context: Markers & Pick<ActionContext, 'noPreviews'>,
+  limit: number,
+): string {
+  const ending = `\n\n${markerLine(context)}`;
+  // Only text that is known not to be sanitised is cut at the very limit.
+  const cut: Cut = context.noPreviews === false ? headOf : (text, length) => wholeHead(headOf(text, length));
+  return fitMarkdown(escapeMarkers(cleanText(markdown)), limit - ending.length, cut) + ending;
 }
 
 export function suggestionText({ diff, message }: { diff: string; message: string }): string {
@@ -21,13 +30,13 @@ export function cutWithEllipsis(text: string, limit: number): string {
 }
 
 /** An open code block is closed, or the notice and the markers would show as part of it. */
-function fitMarkdown(markdown: string, limit: number): string {
+function fitMarkdown(markdown: string, limit: number, cut: Cut): string {
   const whole = markdown.length <= limit ? markdown + closingFence(markdown) : markdown;
   if (whole.length <= limit) return whole;
   const room = limit - CUT_NOTICE.length;
-  let kept = headOf(markdown, room);
+  let kept = cut(markdown, room);
   for (let fence = closingFence(kept); kept.length + fence.length > room; fence = closingFence(kept)) {
-    kept = headOf(kept, Math.max(0, room - fence.length));
+    kept = cut(kept, Math.max(0, room - fence.length));
   }
   return kept + closingFence(kept) + CUT_NOTICE;
 }

@@ -1,33 +1,38 @@
 import { type CodeBlock, headOf, openCodeBlock } from '@rouse/core';
+import { wholeHead } from './whole-head.ts';
 
 const graphemes = new Intl.Segmenter();
 
 /**
  * Yields parts whose `lengthOf` is within `limit`. It cuts at a paragraph, line or word where it can and
  * between characters where it cannot. A code block that is cut is closed, and reopened in the next part.
+ * With `keepSpansWhole` it avoids cutting a code span, whose halves would be read as prose.
  */
 export function* splitMarkdown(
   markdown: string,
   limit: number,
   lengthOf: (part: string) => number,
+  keepSpansWhole = false,
 ): Generator<string> {
   let rest = markdown.replaceAll('\r\n', '\n');
   while (rest.trim() !== '') {
     let room = limit;
-    let split = splitOnce(rest, room);
+    let split = splitOnce(rest, room, keepSpansWhole);
     // Escaping makes text longer, by an amount that is known only afterwards.
     for (let length = lengthOf(split.part); length > limit; length = lengthOf(split.part)) {
       room = Math.floor(room * Math.max(0.5, Math.min(limit / length, 0.95)));
-      split = splitOnce(rest, room);
+      split = splitOnce(rest, room, keepSpansWhole);
     }
     if (split.part.trim() !== '') yield split.part;
     rest = split.rest;
   }
 }
 
-function splitOnce(text: string, room: number): { part: string; rest: string } {
+function splitOnce(text: string, room: number, keepSpansWhole: boolean): { part: string; rest: string } {
   if (text.length <= room) return { part: text, rest: '' };
-  const end = bestCut(text, room);
+  const best = bestCut(text, room);
+  const whole = keepSpansWhole ? wholeHead(text.slice(0, best)).length : best;
+  const end = whole > room / 4 ? whole : best;
   const part = text.slice(0, end);
   const rest = text.slice(end);
   const open = openCodeBlock(part);

@@ -10,6 +10,8 @@ import { html } from './html.ts';
 const BAD_MARKUP =
   /can't parse entities|entit(y|ies).*(invalid|too.long)|wrong http url|(text is|non-)\s?empty/i;
 
+const MENTION = /(?<!\w)@(?=\w)/g;
+
 export function createHandlers(call: TelegramApi): Handlers {
   return createChatHandlers({
     name: 'Telegram',
@@ -17,7 +19,7 @@ export function createHandlers(call: TelegramApi): Handlers {
     // Tags do not count towards the limit, so this overestimates. The raw Markdown must fit too, since it is
     // the fallback.
     lengthOf: (markdown) => Math.max(markdown.length, renderMarkdown(markdown, html).length),
-    open({ attrs }) {
+    open({ attrs }, isSanitized) {
       let target = targetOf(attrs);
       let repliedTo = attrs.message_id;
 
@@ -46,7 +48,8 @@ export function createHandlers(call: TelegramApi): Handlers {
           await send({ text: renderMarkdown(markdown, html), parse_mode: 'HTML' }, part, options);
         } catch (error) {
           if (!(error instanceof PermanentError && BAD_MARKUP.test(error.message))) throw error;
-          await send({ text: markdown }, part, options);
+          // Without markup nothing is code, so a name that code kept from being a mention would be one.
+          await send({ text: isSanitized ? markdown.replace(MENTION, '＠') : markdown }, part, options);
         }
       };
     },
