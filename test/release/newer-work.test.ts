@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { migrate } from '@rouse/store';
 import { describe, expect, test } from 'vitest';
+import { onTest, TEST_SOURCE } from '../support/api.ts';
 import { hasRelease } from '../support/built-package.ts';
 import { HOLD, startWorkers } from '../support/endpoint-worker.ts';
 import { onPull, startHub, textOf } from '../support/github-project.ts';
+import { startRouse } from '../support/rouse.ts';
 import { sleepUntil } from '../support/sleep-until.ts';
 import { killAll, startRelease, startTodayBeside } from './two-versions.ts';
 
@@ -52,6 +54,31 @@ function insertAction(taskId: string, action: object, state: string): string {
 }
 
 const insertUnknownAction = (taskId: string) => insertAction(taskId, { kind: 'from_the_future' }, 'pending');
+
+test('a task raises the required format only if the release would ignore one of its settings', async () => {
+  const on = (type: string, rule: object = {}) => onTest({ on: [type], auto: false, ...rule });
+  const workers = {
+    plain: { ...on('plain'), checkout: true, policy: { hold: [], sanitize: false } },
+    hold: { ...on('hold'), policy: { hold: ['comment'] } },
+    sanitize: { ...on('sanitize'), policy: { sanitize: true } },
+    repository: on('repository', { repository: { source: 'github', repo: 'acme/app' } }),
+    depth: { ...on('depth'), checkout: { depth: 5 } },
+  };
+  const files = Object.entries(workers).map(([name, worker]) => [
+    `workers/${name}.yml`,
+    { name, command: ['cat'], ...worker },
+  ]);
+  const rouse = await startRouse({ ...TEST_SOURCE, ...Object.fromEntries(files) });
+
+  const formats: Record<string, number> = {};
+  for (const name of Object.keys(workers)) {
+    await rouse.sql('update required_format set format = 1');
+    await rouse.taskOf(await rouse.emit({}, name), 'held');
+    formats[name] = (await rouse.sql('select format from required_format'))[0].format;
+  }
+
+  expect(formats).toEqual({ plain: 1, hold: 2, sanitize: 2, repository: 2, depth: 2 });
+});
 
 describe.runIf(hasRelease())('once the database holds work that it would misread, the release', () => {
   test('never claims an action of an unknown kind', async () => {

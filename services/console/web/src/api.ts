@@ -1,4 +1,5 @@
 import { keepPreviousData, type UseQueryResult, useQuery } from '@tanstack/react-query';
+import { useState } from 'react';
 import type {
   DiffView,
   EventView,
@@ -72,16 +73,24 @@ export function useTask({ id, updated_at, actions }: ListedTaskView): UseQueryRe
 
 const DIFF_LIMITS = 'max_bytes=300000&max_files=200';
 
-/** An attempt's change never changes, so it is fetched once. */
-export function useDiff(
-  { id, attempts }: TaskView,
-  { isWhole = false, enabled = true }: { isWhole?: boolean; enabled?: boolean },
-): UseQueryResult<DiffView> {
-  return useQuery({
-    queryKey: ['diff', id, attempts, isWhole],
-    queryFn: () => getJson<DiffView>(`task/${id}/diff?${isWhole ? '' : DIFF_LIMITS}`),
+export interface Diff {
+  query: UseQueryResult<DiffView>;
+  /** How many files are cut short or left out. */
+  cutFiles: number;
+  showAll(): void;
+}
+
+/** An attempt's change never changes, so it is fetched once: within limits, until `showAll` is called. */
+export function useDiff({ id, attempts }: TaskView, enabled = true): Diff {
+  const [limits, setLimits] = useState(DIFF_LIMITS);
+  const query = useQuery({
+    queryKey: ['diff', id, attempts, limits],
+    queryFn: () => getJson<DiffView>(`task/${id}/diff?${limits}`),
     enabled,
     staleTime: 'static',
     refetchInterval: ({ state }) => (state.error ? 5000 : false),
   });
+  const { files = [], omitted_files = 0 } = query.data ?? {};
+  const cutFiles = omitted_files + files.filter((file) => file.omitted_bytes > 0).length;
+  return { query, cutFiles, showAll: () => setLimits('') };
 }

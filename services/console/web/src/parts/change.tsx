@@ -1,15 +1,16 @@
 import { useMutation } from '@tanstack/react-query';
-import { type ReactNode, useState } from 'react';
-import type { ChangeView, DiffView, TaskView } from '../../../src/api/schemas.ts';
-import { request, useDiff } from '../api.ts';
+import type { ReactNode } from 'react';
+import type { TaskView } from '../../../src/api/schemas.ts';
+import { type Diff, request } from '../api.ts';
 import { counted } from '../format.ts';
 import { DiffFile } from './diff-file.tsx';
 import { Failure, Loaded } from './notices.tsx';
 
 /** What a task left in its checkout, as a diff. */
-export function Change({ task, change }: { task: TaskView; change: ChangeView }): ReactNode {
-  const [isWhole, setWhole] = useState(false);
-  const query = useDiff(task, { isWhole });
+export function Change({ task, diff }: { task: TaskView; diff: Diff }): ReactNode {
+  const { change } = task;
+  const { query, cutFiles, showAll } = diff;
+  if (!change) return null;
   return (
     <div className="change">
       <div className="spread">
@@ -25,28 +26,16 @@ export function Change({ task, change }: { task: TaskView; change: ChangeView })
       </div>
       {change.problem && <p className="notice bad">{change.problem}</p>}
       <Loaded query={query}>
-        {(diff) => (
-          <>
-            {diff.files.map((file) => (
-              <DiffFile key={`${file.path} ${file.notes}`} file={file} />
-            ))}
-            <Omissions diff={diff} showAll={() => setWhole(true)} />
-          </>
-        )}
+        {({ files }) => files.map((file) => <DiffFile key={`${file.path} ${file.notes}`} file={file} />)}
       </Loaded>
-    </div>
-  );
-}
-
-function Omissions({ diff, showAll }: { diff: DiffView; showAll(): void }): ReactNode {
-  const cut = diff.files.filter((file) => file.omitted_bytes > 0).length + diff.omitted_files;
-  if (cut === 0) return null;
-  return (
-    <div className="notice wait spread">
-      <span>This is not the whole change. Cut short or left out: {counted(cut, 'file')}.</span>
-      <button type="button" onClick={showAll}>
-        Show all
-      </button>
+      {cutFiles > 0 && (
+        <div className="notice wait spread">
+          <span>This is not the whole change. Cut short or left out: {counted(cutFiles, 'file')}.</span>
+          <button type="button" onClick={showAll}>
+            Show all
+          </button>
+        </div>
+      )}
     </div>
   );
 }

@@ -1,6 +1,6 @@
 import { Fragment, type ReactNode } from 'react';
 import type { FieldView, HeldActionView, HoldView, TaskView } from '../../../src/api/schemas.ts';
-import { useDiff } from '../api.ts';
+import { type Diff, useDiff } from '../api.ts';
 import { inWords } from '../format.ts';
 import { State } from './basics.tsx';
 import { Change } from './change.tsx';
@@ -23,24 +23,18 @@ export function Held({ task }: { task: TaskView }): ReactNode {
 /** The buttons come after what they approve, and send its digest. */
 function HeldActions({ task, hold }: { task: TaskView; hold: HoldView }): ReactNode {
   const pushesChange = hold.actions.some((action) => action.pushes_change);
-  const diff = useDiff(task, { enabled: pushesChange });
-  const isDiffMissing = pushesChange && !diff.data;
+  const diff = useDiff(task, pushesChange);
   return (
     <ul className="rows held">
       {hold.actions.map((action) => (
-        <HeldAction
-          key={action.id}
-          task={task}
-          action={action}
-          isShown={!(action.pushes_change && isDiffMissing)}
-        />
+        <HeldAction key={action.id} task={task} action={action} diff={diff} />
       ))}
       {hold.actions.length > 1 && (
         <li>
           <DecisionButtons
             path={`task/${task.id}`}
             digest={hold.digest}
-            isShown={!isDiffMissing}
+            isShown={!pushesChange || isWhole(diff)}
             suffix=" all"
           />
         </li>
@@ -49,14 +43,18 @@ function HeldActions({ task, hold }: { task: TaskView; hold: HoldView }): ReactN
   );
 }
 
+function isWhole({ query, cutFiles }: Diff): boolean {
+  return query.data !== undefined && cutFiles === 0;
+}
+
 function HeldAction({
   task,
   action,
-  isShown,
+  diff,
 }: {
   task: TaskView;
   action: HeldActionView;
-  isShown: boolean;
+  diff: Diff;
 }): ReactNode {
   const { id, kind, digest, destination, fields, pushes_change } = action;
   return (
@@ -68,8 +66,8 @@ function HeldAction({
       <p className="because wait">{task.actions.find((listed) => listed.id === id)?.reason}</p>
       <Fields title="Goes to" fields={destination} />
       <Fields title="Sends" fields={fields} />
-      {pushes_change && task.change && <Change task={task} change={task.change} />}
-      <DecisionButtons path={`action/${id}`} digest={digest} isShown={isShown} />
+      {pushes_change && <Change task={task} diff={diff} />}
+      <DecisionButtons path={`action/${id}`} digest={digest} isShown={!pushes_change || isWhole(diff)} />
     </li>
   );
 }

@@ -35,7 +35,7 @@ interface DecisionProps {
   path: string;
   /** Of what the page shows. */
   digest: string;
-  /** Until all of it has loaded, it can only be rejected. */
+  /** Until all of it is shown, it can only be rejected. */
   isShown?: boolean;
   suffix?: string;
 }
@@ -47,6 +47,7 @@ export function DecisionButtons({ path, digest, isShown = true, suffix = '' }: D
       <button
         type="button"
         className="primary"
+        title={isShown ? undefined : 'Show the whole change first'}
         disabled={isPending || !isShown}
         onClick={() => mutate('approve')}
       >

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { ActionView, ListedTaskView, TaskView } from '../../../src/api/schemas.ts';
-import { useTask } from '../api.ts';
+import { useDiff, useTask } from '../api.ts';
 import { formatCount, formatMoney, formatSpan, inWords } from '../format.ts';
 import { Card, Collapsible, ExternalLink, State, Text, TONES } from './basics.tsx';
 import { Change } from './change.tsx';
@@ -68,11 +68,7 @@ function Texts({ task, full }: { task: ListedTaskView; full: TaskView }): ReactN
           {Object.keys(fields).length > 0 && <Text>{JSON.stringify(fields, null, 2)}</Text>}
         </Collapsible>
       )}
-      {change && change.file_count > 0 && !isChangeHeld && (
-        <Collapsible title="Change" open>
-          <Change task={full} change={change} />
-        </Collapsible>
-      )}
+      {change && change.file_count > 0 && !isChangeHeld && <KeptChange task={full} />}
       {actions.length > 0 && (
         <Collapsible title="Write-back" open>
           <ul className="rows">
@@ -83,6 +79,15 @@ function Texts({ task, full }: { task: ListedTaskView; full: TaskView }): ReactN
         </Collapsible>
       )}
     </>
+  );
+}
+
+function KeptChange({ task }: { task: TaskView }): ReactNode {
+  const diff = useDiff(task);
+  return (
+    <Collapsible title="Change" open>
+      <Change task={task} diff={diff} />
+    </Collapsible>
   );
 }
 
