@@ -4,10 +4,10 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { onTest, TEST_SOURCE } from '../support/api.ts';
 import { hasBrowser, launchBrowser } from '../support/browser.ts';
 import { HELD_PULL_REQUEST, ODD_EDITS, startEditingWorker } from '../support/editing-worker.ts';
-import { ledgerOf } from '../support/holds.ts';
-import { available, hasProgram } from '../support/needs.ts';
 import { startWorkers } from '../support/endpoint-worker.ts';
 import { onPull, startHub } from '../support/github-project.ts';
+import { ledgerOf } from '../support/holds.ts';
+import { available, hasProgram } from '../support/needs.ts';
 import { type Rouse, startRouse } from '../support/rouse.ts';
 
 describe.runIf(hasBrowser())('the console', () => {
@@ -126,16 +126,22 @@ describe.runIf(hasBrowser())('the console', () => {
   test.runIf(available('git', hasProgram('git')))(
     'shows a held change as a diff, and approves only what it has shown whole',
     async () => {
-      const { repo, rouse, edit } = await startEditingWorker({ ...HELD_PULL_REQUEST, hold: ['pull_request', 'comment'] });
-      const { issue, eventId } = await edit(`${ODD_EDITS}\nseq 70000 > zz-long.txt`);
+      const { repo, rouse, edit } = await startEditingWorker({
+        ...HELD_PULL_REQUEST,
+        hold: ['pull_request', 'comment'],
+      });
+      const { issue, eventId } = await edit(`${ODD_EDITS}\nseq -f %0200g 2000 > zz-long.txt`);
       const task = await ledgerOf(rouse, eventId, 'held', 'pending');
       const page = await open(rouse, '/approvals');
       const approve = page.getByRole('button', { name: 'Approve' });
 
       await shows(page.getByText('This is not the whole change'));
-      await shows(page.getByRole('link', { name: 'Approvals 1' }));
-      /*S*/await page.setViewportSize({width:1200,height:2300}); await page.screenshot({path:'/tmp/op1.png'});
-      expect(await page.locator('.diff mark').allTextContents()).toEqual(['<U+202E>', '<U+000D><U+001B>', '<0xE9>']);
+      await shows(page.locator('nav .count', { hasText: '1' }));
+      expect(await page.locator('.diff mark').allTextContents()).toEqual([
+        '<U+202E>',
+        '<U+000D><U+001B>',
+        '<0xE9>',
+      ]);
       await shows(page.locator('.diff', { hasText: 'symbolic link' }).getByText('+run.sh'));
       expect([await page.locator('main img').count(), await approve.isDisabled()]).toEqual([0, true]);
 
@@ -145,7 +151,7 @@ describe.runIf(hasBrowser())('the console', () => {
       expect(readFileSync(await (await download).path()).equals(Buffer.from(patch))).toBe(true);
 
       await page.getByRole('button', { name: 'Show all' }).click();
-      await shows(page.locator('.diff', { hasText: '+70000' }));
+      await shows(page.locator('.diff', { hasText: '000002000' }));
       const approval = page.waitForRequest(/approve$/);
       await approve.click();
       expect((await approval).postDataJSON()).toEqual({ digest: task.hold?.actions[0].digest });
@@ -154,7 +160,6 @@ describe.runIf(hasBrowser())('the console', () => {
       await page.goto(`${rouse.url}/#/event/${eventId}`);
       await shows(page.locator('.held dd', { hasText: `/pull/${repo.pulls[0].number}` }));
       await shows(page.locator('details .diff', { hasText: 'old.txt' }));
-      /*S*/await page.setViewportSize({width:1200,height:1400}); await page.screenshot({path:'/tmp/op2.png'}); await page.setViewportSize({width:360,height:1600}); await page.screenshot({path:'/tmp/op3.png'});
       await page.setViewportSize({ width: 360, height: 740 });
       expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
       await page.getByRole('button', { name: 'Reject' }).click();

@@ -43,7 +43,8 @@ describe.runIf(hasGit)('a held pull request', () => {
 
     const { stdout } = await cli('approve', eventId);
 
-    for (const part of [...SHOWN_EDITS, 'title: Fix add()', 'subject: acme/app']) expect(stdout).toContain(part);
+    for (const part of [...SHOWN_EDITS, 'title: Fix add()', 'subject: acme/app'])
+      expect(stdout).toContain(part);
     await ledgerOf(rouse, eventId, 'done', 'done');
     expect(repo.git.modes(repo.pulls[0].headBranch)).toMatchObject({ link: '120000', 'run.sh': '100755' });
     expect(textOf(issue.comments[0])).toContain(`/pull/${repo.pulls[0].number}`);
@@ -69,13 +70,20 @@ describe.runIf(hasGit)('a held pull request', () => {
     expect(await (await rouse.request(`/task/${task.id}/patch`)).text()).toContain('+two');
   });
 
-  test('has a digest that covers its patch', async () => {
-    const { rouse, edit } = await startEditingWorker(HELD_PULL_REQUEST);
-    const { id, hold } = await ledgerOf(rouse, (await edit('echo one > new.txt')).eventId, 'held', 'pending');
+  test('ends the wait of rouse send, with a digest that covers its patch', async () => {
+    const { hub, repo, rouse } = await startEditingWorker(HELD_PULL_REQUEST);
+    const cli = await cliIn(rouse.dir, clientEnv(rouse));
+    const { body } = hub.issueDelivery(repo.addIssue({ body: 'echo one > new.txt' }));
+    await rouse.write({ 'issue.json': body });
 
-    await rouse.sql(`update task_changes set patch = replace(encode(patch, 'escape'), '+one', '+two')::bytea`);
+    const { stdout, stderr } = await cli('send', 'issue.json', '--type', 'issues.opened', '--wait');
 
-    expect((await rouse.post(`/task/${id}/approve`, { digest: hold?.digest })).status).toBe(409);
+    expect(stdout, stderr).toContain('+one');
+    const [, id, digest] = /rouse approve (\S+) --digest (\S+)/.exec(stdout) ?? [];
+    await rouse.sql(
+      `update task_changes set patch = replace(encode(patch, 'escape'), '+one', '+two')::bytea`,
+    );
+    expect((await rouse.post(`/task/${id}/approve`, { digest })).status).toBe(409);
   });
 });
 
@@ -97,14 +105,19 @@ describe.runIf(hasGit)('rouse show --patch', () => {
     expect(readFileSync(join(copy, 'add.js'), 'utf8')).toContain('\r\u001b[2K');
     expect([...readFileSync(join(copy, 'logo.bin'))]).toEqual([0, 1, 255]);
     expect(readlinkSync(join(copy, 'link'))).toBe('run.sh');
-    expect([statSync(join(copy, 'run.sh')).mode & 0o100, existsSync(join(copy, 'old.txt'))]).toEqual([64, false]);
+    expect([statSync(join(copy, 'run.sh')).mode & 0o100, existsSync(join(copy, 'old.txt'))]).toEqual([
+      64,
+      false,
+    ]);
     expect((await rouse.task(taskOf('w'))).change).toMatchObject({
       base: repo.git.sha('main'),
       file_count: 7,
       files: expect.arrayContaining([{ path: 'old.txt', status: 'deleted' }]),
       problem: null,
     });
-    expect(await rouse.get('/tasks')).not.toContainEqual(expect.objectContaining({ change: expect.anything() }));
+    expect(await rouse.get('/tasks')).not.toContainEqual(
+      expect.objectContaining({ change: expect.anything() }),
+    );
     expect(await cli('show', taskOf('idle'), '--patch')).toEqual({
       code: 1,
       stdout: '',

@@ -18,7 +18,10 @@ export const ODD_EDITS = String.raw`
   chmod +x run.sh
   rm old.txt`;
 
-export const FIX = { pull_request: { title: 'Fix add()', body: 'It subtracted.' }, comment: { body: 'Fixed.' } };
+export const FIX = {
+  pull_request: { title: 'Fix add()', body: 'It subtracted.' },
+  comment: { body: 'Fixed.' },
+};
 
 /** A Rouse whose worker `w` runs an issue's body as a shell script in a checkout, and then answers with `FIX`. */
 export async function startEditingWorker(policy: object, moreWorkers: Record<string, object> = {}) {
@@ -44,7 +47,7 @@ export async function startEditingWorker(policy: object, moreWorkers: Record<str
     const issue = repo.addIssue({ body: script });
     return { issue, eventId: await rouse.deliver('github', hub.issueDelivery(issue)) };
   }
-  return { repo, rouse, edit };
+  return { hub, repo, rouse, edit };
 }
 
 export const HELD_PULL_REQUEST = { pull_request: { allow: true }, hold: ['pull_request'] };

@@ -3,10 +3,10 @@ import { counted } from './print.ts';
 
 /** All of these held actions, whole. `diff` is the task's change, if one of them pushes it. */
 export function describeHeldActions(task: TaskView, actions: HeldActionView[], diff?: DiffView): string[] {
-  return actions.flatMap(({ id, kind, destination, fields, pushes_change }) => [
+  return actions.flatMap(({ id, kind, reason, destination, fields, pushes_change }) => [
     '',
     `Held ${kind} ${id}`,
-    `  ${task.actions.find((action) => action.id === id)?.reason ?? ''}`,
+    `  ${reason}`,
     '  Goes to',
     ...destination.flatMap(describeField),
     '  Sends',

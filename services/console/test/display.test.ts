@@ -70,16 +70,20 @@ describe('a diff', () => {
   });
 
   test('keeps to its limit, and counts every byte that it leaves out', () => {
-    const property = fc.property(fc.array(fc.nat(40), { minLength: 1 }), fc.nat(2000), (lengths, maxBytes) => {
-      const entries = lengths.map((length, index) => [`f${index}`, Array(length).fill('a line')]);
-      const patch = patchOf(Object.fromEntries(entries));
+    const property = fc.property(
+      fc.array(fc.nat(40), { minLength: 1 }),
+      fc.nat(2000),
+      (lengths, maxBytes) => {
+        const entries = lengths.map((length, index) => [`f${index}`, Array(length).fill('a line')]);
+        const patch = patchOf(Object.fromEntries(entries));
 
-      const diff = diffOf(patch, { maxBytes });
+        const diff = diffOf(patch, { maxBytes });
 
-      const shown = diff.files.map(({ text }) => text).join('').length;
-      expect(shown).toBeLessThanOrEqual(maxBytes);
-      expect(diff.files.reduce((total, file) => total + file.omitted_bytes, shown)).toBe(patch.length);
-    });
+        const shown = diff.files.map(({ text }) => text).join('').length;
+        expect(shown).toBeLessThanOrEqual(maxBytes);
+        expect(diff.files.reduce((total, file) => total + file.omitted_bytes, shown)).toBe(patch.length);
+      },
+    );
     fc.assert(property, { seed: 13 });
   });
 

@@ -22,7 +22,10 @@ async function holdView(db: Db, task: TaskDetail, { digest, actions }: Hold): Pr
   return { digest, actions: actions.map((held) => heldActionView(held, places[placeOf(held.action.kind)])) };
 }
 
-function heldActionView({ id, digest, action }: HeldAction, destination: Destination): HeldActionView {
+function heldActionView(
+  { id, reason, digest, action }: HeldAction,
+  destination: Destination,
+): HeldActionView {
   const { platform, subject, attrs } = destination;
   const locators = LOCATING_ATTRS.filter((name) => attrs[name]).map((name) => [name, attrs[name]]);
   const { kind, ...content } = action;
@@ -30,6 +33,7 @@ function heldActionView({ id, digest, action }: HeldAction, destination: Destina
   return {
     id,
     kind,
+    reason: makeVisible(reason ?? '').replaceAll('\n', ' '),
     digest,
     destination: fieldsOf({ platform, subject, ...Object.fromEntries(locators) }),
     // The change is shown as a diff instead.

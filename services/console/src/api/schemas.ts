@@ -88,6 +88,7 @@ const heldActionSchema = z
   .object({
     id: z.uuid(),
     kind: z.string(),
+    reason: z.string().describe('Why it is held, and what policy changed in it.'),
     digest: z.string().describe('Of this action alone.'),
     destination: z.array(fieldSchema),
     fields: z.array(fieldSchema).describe('All of its `content`, for people to read.'),

@@ -5,7 +5,8 @@ type FileView = DiffView['files'][number];
 
 const FILE_START = 'diff --git ';
 const BINARY_START = '\nGIT binary patch\n';
-const BINARY_DATA = /(?<=\n)[A-Za-z][!-~]{5,}\n/g;
+const BINARY_DATA = /(?<=\n)([A-Za-z][!-~]{5,}|(literal|delta) \d+)?\n/g;
+const OBJECT_IDS = /\nindex [\da-f]+\.\.[\da-f]+( \d+)?(?=\n)/;
 
 const KINDS_BY_MODE: Record<string, string> = {
   '100644': 'ordinary file',
@@ -21,7 +22,7 @@ export interface DiffLimits {
 
 /**
  * A patch for people to read. It is split and annotated rather than parsed, so that a line that is not understood is
- * still shown. Only binary data is left out, and what is past the limits.
+ * still shown. Only object ids and binary data are left out, and what is past the limits.
  */
 export function diffOf(
   patch: Buffer,
@@ -34,7 +35,7 @@ export function diffOf(
   for (const [index, part] of parts.slice(0, maxFiles).entries()) {
     const header = headerOf(part);
     const isBinary = part.startsWith(BINARY_START, header.length);
-    const whole = isBinary ? part.replace(BINARY_DATA, '') : part;
+    const whole = (isBinary ? part.replace(BINARY_DATA, '') : part).replace(OBJECT_IDS, '');
     // If not all fits, each file gets half of what is left, so that a large one does not crowd out the others.
     const isShared = patch.length > maxBytes && index < parts.length - 1;
     const shown = headOfLines(whole, isShared ? bytesLeft / 2 : bytesLeft);

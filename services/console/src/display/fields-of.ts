@@ -3,7 +3,14 @@ import { makeVisible } from './make-visible.ts';
 
 /** Every value in `record`, however deep, under a name such as `comments[0].body`. So no kind of action can hide one. */
 export function fieldsOf(record: object): FieldView[] {
-  return Object.entries(record).flatMap(([name, value]) => fieldsUnder(name, value));
+  const entries = Object.entries(record).toSorted((a, b) => rankOf(a) - rankOf(b));
+  return entries.flatMap(([name, value]) => fieldsUnder(name, value));
+}
+
+/** Postgres keeps no order of keys. A title reads best first, and lists and settings last. */
+function rankOf([name, value]: [string, unknown]): number {
+  if (name === 'title') return 0;
+  return typeof value === 'object' ? 2 : 1;
 }
 
 function fieldsUnder(name: string, value: unknown): FieldView[] {

@@ -56,14 +56,14 @@ function HeldAction({
   action: HeldActionView;
   diff: Diff;
 }): ReactNode {
-  const { id, kind, digest, destination, fields, pushes_change } = action;
+  const { id, kind, reason, digest, destination, fields, pushes_change } = action;
   return (
     <li>
       <div className="line">
         <State state="held" />
         <strong>{inWords(kind)}</strong>
       </div>
-      <p className="because wait">{task.actions.find((listed) => listed.id === id)?.reason}</p>
+      <p className="because wait">{reason}</p>
       <Fields title="Goes to" fields={destination} />
       <Fields title="Sends" fields={fields} />
       {pushes_change && <Change task={task} diff={diff} />}

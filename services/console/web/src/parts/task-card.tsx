@@ -68,7 +68,6 @@ function Texts({ task, full }: { task: ListedTaskView; full: TaskView }): ReactN
           {Object.keys(fields).length > 0 && <Text>{JSON.stringify(fields, null, 2)}</Text>}
         </Collapsible>
       )}
-      {change && change.file_count > 0 && !isChangeHeld && <KeptChange task={full} />}
       {actions.length > 0 && (
         <Collapsible title="Write-back" open>
           <ul className="rows">
@@ -78,6 +77,7 @@ function Texts({ task, full }: { task: ListedTaskView; full: TaskView }): ReactN
           </ul>
         </Collapsible>
       )}
+      {change && change.file_count > 0 && !isChangeHeld && <KeptChange task={full} />}
     </>
   );
 }
