@@ -18,7 +18,7 @@ export const ODD_EDITS = String.raw`
   chmod +x run.sh
   rm old.txt`;
 
-export const FIX = {
+const FIX = {
   pull_request: { title: 'Fix add()', body: 'It subtracted.' },
   comment: { body: 'Fixed.' },
 };
