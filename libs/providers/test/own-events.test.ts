@@ -5,16 +5,18 @@ import { github } from '../src/github/index.ts';
 import { approvalKeys } from '../src/gitlab/echo-keys.ts';
 import { gitlab } from '../src/gitlab/index.ts';
 import { markerLine } from '../src/shared/markers.ts';
-import { drive } from './drive-platform.ts';
+import { deliveryOf, drive } from './drive-platform.ts';
 
 const MARKED = `Text\n\n${markerLine({ marker: 'action' })}`;
 const SECRETS = { webhook_secret: ['the-secret'] };
 const WRITTEN = { number: 1, body: MARKED, user: { login: 'rouse' } };
 
-function fromGitHub(type: string, sender: string, fields: object) {
+async function fromGitHub(type: string, sender: string, fields: object) {
   const [name, action] = type.split('.');
   const body = { action, repository: { full_name: 'acme/app' }, sender: { login: sender }, ...fields };
-  return drive(github, SECRETS).draft(body, { 'x-github-event': name });
+  const source = drive(github, SECRETS).part('source');
+  const { event } = await source.parse(deliveryOf(body, { 'x-github-event': name }));
+  return event ?? expect.unreachable();
 }
 
 test.each([
