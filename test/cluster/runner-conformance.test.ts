@@ -1,5 +1,8 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { describeCheckout } from '../../services/dispatcher/test/runners/checkout-conformance.ts';
+import {
+  describeCheckout,
+  describeCheckoutInImage,
+} from '../../services/dispatcher/test/runners/checkout-conformance.ts';
 import {
   describeImageRunner,
   describeProgramRunner,
@@ -21,6 +24,7 @@ describe.runIf(cluster.available).concurrent('the Kubernetes runner', { timeout:
   describeProgramRunner(dispatcher);
   describeImageRunner(dispatcher, cluster.images.node);
   describeCheckout(dispatcher, cluster.hostAddress);
+  describeCheckoutInImage(dispatcher, cluster.images.node, cluster.hostAddress);
 
   it('runs a command that names no image in the stock one, with Node and git', async () => {
     const program = shell('node -p "6 * 7"; git --version; (trap "" TERM; sleep 600) & echo progress >&2');

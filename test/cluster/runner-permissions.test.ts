@@ -4,13 +4,14 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { checkPermissions } from '../../services/dispatcher/src/runners/kubernetes/check-permissions.ts';
 import { readSettings } from '../../services/dispatcher/src/runners/settings.ts';
 import { runToEnd, shell, untilNothingIsLeft } from '../../services/dispatcher/test/runners/harness.ts';
+import { startGitServer } from '../stand-ins/git-server.ts';
 import { tempDir } from '../support/temp-dir.ts';
 import { runnerNamespace } from './runner-namespace.ts';
 import { cluster } from './settings.ts';
 
 const DOCUMENTED_RULES: V1PolicyRule[] = [
   { apiGroups: ['batch'], resources: ['jobs'], verbs: ['create', 'get', 'list', 'patch', 'delete'] },
-  { apiGroups: [''], resources: ['pods'], verbs: ['list', 'watch'] },
+  { apiGroups: [''], resources: ['pods'], verbs: ['list', 'watch', 'patch'] },
   { apiGroups: [''], resources: ['pods/log'], verbs: ['get'] },
   { apiGroups: [''], resources: ['events'], verbs: ['list'] },
   { apiGroups: [''], resources: ['secrets'], verbs: ['create'] },
@@ -70,6 +71,32 @@ describe.runIf(cluster.available).concurrent("a dispatcher's permissions", { tim
     await orphan.outcome;
     await dispatcher.runners.collect(async () => []);
     await untilNothingIsLeft(dispatcher, orphan.run.taskId);
+  });
+
+  it('need to patch pods only to read a checkout that no supervisor says is finished', async () => {
+    const withoutPatch = DOCUMENTED_RULES.map((rule) =>
+      rule.resources?.[0] === 'pods' ? { ...rule, verbs: ['list', 'watch'] } : rule,
+    );
+    const env = await accountWith('unpatching', withoutPatch);
+    await expect
+      .poll(() => checkPermissions(readSettings(env).jobs), { timeout: 30_000 })
+      .toContain('may run Jobs');
+    const server = await startGitServer({ token: 'token', host: cluster.hostAddress });
+    const revision = server.commit('app', { file: 'text' });
+    const checkout = {
+      url: `${server.url}/app.git`,
+      revision,
+      credential: { username: 'x', password: 'token' },
+    };
+
+    const dispatcher = space.dispatcher(env);
+    const [supervised, entryPoint] = await Promise.all([
+      runToEnd(dispatcher, shell('rm file'), { checkout }),
+      runToEnd(dispatcher, { kind: 'image' }, { checkout }),
+    ]).finally(server.close);
+    expect(supervised.outcome).toMatchObject({ change: { fileCount: 1 } });
+    const problem = expect.stringContaining('cannot patch resource "pods"');
+    expect(entryPoint.outcome).toMatchObject({ exitCode: 0, change: { problem } });
   });
 
   it('are named when missing, by the check and on a task', async () => {

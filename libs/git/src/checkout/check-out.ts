@@ -1,4 +1,5 @@
 import { PermanentError } from '@rouse/core';
+import { GitError } from '../run-git.ts';
 import { type Clone, createClone, FULL_DEPTH, findCommit } from './clone.ts';
 import { type FetchedHead, fetchBase } from './fetch-base.ts';
 import { fetchSubmodules } from './fetch-submodules.ts';
@@ -34,9 +35,10 @@ export async function checkOut(
 }
 
 async function fetchHead(clone: Clone, { revision, fallbackRef }: CheckoutRequest): Promise<FetchedHead> {
-  if (fallbackRef === undefined) {
+  try {
     await clone.fetch(1, [revision]);
-  } else if (!(await clone.tryFetch(1, [revision]))) {
+  } catch (error) {
+    if (fallbackRef === undefined || !(error instanceof GitError)) throw error;
     await clone.fetch(FALLBACK_DEPTH, [fallbackRef]);
     return { commit: await requireCommit(clone, revision), refspec: fallbackRef, depth: FALLBACK_DEPTH };
   }

@@ -50,9 +50,15 @@ export async function findEdits(tree: WorkTree): Promise<Edits> {
     // Git cannot store anything else, such as a pipe, so the file that was there counts as deleted.
     const isStorable = stats?.isFile() || stats?.isSymbolicLink();
     files.push(stats && isStorable ? { ...edit, bytes: stats.size } : { ...edit, status: 'deleted' });
-    if (stats?.isDirectory()) nested.push(path);
+    if (!isStorable && (await isRepository(tree, path))) nested.push(path);
   }
   return { files, isTooMany: false, nested, submodules: [...submodules.keys()] };
+}
+
+/** Git does not list a repository that took the place of a tracked file. */
+async function isRepository({ folder }: WorkTree, path: RawPath): Promise<boolean> {
+  const stats = await statIn(folder, path);
+  return Boolean(stats?.isDirectory() && (await statIn(folder, `${path}/.git`)));
 }
 
 /**

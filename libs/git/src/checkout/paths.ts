@@ -29,7 +29,7 @@ export function pathIn(folder: string, path: RawPath): Buffer {
 /** Does not follow a link. Resolves with undefined if nothing is there. */
 export function statIn(folder: string, path: RawPath): Promise<Stats | undefined> {
   return lstat(pathIn(folder, path)).catch((error) => {
-    if (error.code !== 'ENOENT' && error.code !== 'ENOTDIR') throw error;
+    if (!['ENOENT', 'ENOTDIR', 'ELOOP'].includes(error.code)) throw error;
     return undefined;
   });
 }

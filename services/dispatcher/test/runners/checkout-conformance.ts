@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { type GitServer, startGitServer } from '../../../../test/stand-ins/git-server.ts';
-import { type Harness, runToEnd, shell, untilNothingIsLeft } from './harness.ts';
+import { type Harness, inImage, runToEnd, shell, untilNothingIsLeft } from './harness.ts';
 
 const token = 'read-token-4f9c1e';
 const credential = { username: 'x-access-token', password: token };
@@ -59,6 +59,22 @@ export function describeCheckout(harness: Harness, host = '127.0.0.1'): void {
       const { outcome } = await runToEnd(harness, shell('cat file'), { checkout });
       const change = { base, files: [], fileCount: 0, size: 0, patch: Buffer.alloc(0) };
       expect(outcome).toEqual({ kind: 'exited', exitCode: 0, stdout: 'text', change });
+    });
+
+    it('has its base, and logs what it had to leave out', async () => {
+      const sha = server.commit('based', { version: 'first' });
+      const revision = server.commit('based', { version: 'second' });
+      const checkout = { url: `${server.url}/based.git`, revision, credential };
+      const script = shell('cat ".git/$ROUSE_BASE"; echo own >&2');
+
+      const [found, gone] = await Promise.all([
+        runToEnd(harness, script, { checkout: { ...checkout, base: { sha } } }),
+        runToEnd(harness, script, {
+          checkout: { ...checkout, base: { sha: 'a'.repeat(40), branch: 'main' } },
+        }),
+      ]);
+      expect(found).toMatchObject({ stdout: `${sha}\n`, log: 'own\n' });
+      expect(gone.log).toMatch(/^The base a+ is gone, so main takes its place.\nown\n$/);
     });
 
     it('gives the edits of a program that timed out', async () => {
@@ -139,6 +155,42 @@ export function describeCheckout(harness: Harness, host = '127.0.0.1'): void {
       const checkout = { url: `${stopped.url}/app.git`, revision: 'HEAD', credential };
       const { outcome } = await runToEnd(harness, shell('true'), { checkout });
       expect(outcome).toEqual({ kind: 'lost', reason: expect.stringContaining('Could not check out') });
+    });
+  });
+}
+
+/** What a runner of images adds to that. */
+export function describeCheckoutInImage(harness: Harness, nodeImage: string, host = '127.0.0.1'): void {
+  describe('with a checkout in an image', () => {
+    let server: GitServer;
+    const checkout = () => ({ url: `${server.url}/app.git`, revision: 'HEAD', credential });
+
+    beforeAll(async () => {
+      server = await startGitServer({ token, host });
+      server.commit('app', { file: 'text' });
+    });
+    afterAll(() => server.close());
+
+    it("gives the edits of an image's own entry point", async () => {
+      const script =
+        "import fs from 'node:fs'; fs.writeFileSync('new', 'x', { mode: 0o600 }); process.exit(0);";
+      const env = { NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(script)}` };
+      const options = inImage(nodeImage, { env, checkout: checkout() });
+      const { outcome } = await runToEnd(harness, { kind: 'image' }, options);
+      expect(outcome).toMatchObject({ exitCode: 0, change: { files: [{ path: 'new' }] } });
+    });
+
+    it('gives the edits of a program that ran out of memory', async () => {
+      const program = shell('echo half >done; dd if=/dev/zero of=/dev/null bs=400M count=1');
+      const worker = { container: { memoryBytes: 32 * 1024 ** 2 } };
+      const { outcome } = await runToEnd(harness, program, { worker, checkout: checkout() });
+      expect(outcome).toMatchObject({ kind: 'failed', change: { files: [{ path: 'done' }] } });
+    });
+
+    it('shows the program nothing of the snapshot that its change is read with', async () => {
+      const program = shell('ls -A ..; ls /rouse');
+      const { stdout } = await runToEnd(harness, program, { checkout: checkout() });
+      expect(stdout).toMatch(/^repo\ncheckout\nhome\ninputs\n(result\n)?$/);
     });
   });
 }

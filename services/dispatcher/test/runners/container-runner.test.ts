@@ -10,7 +10,7 @@ import { createRecordingLog } from '../../../../test/support/recording-log.ts';
 import { tempDir } from '../../../../test/support/temp-dir.ts';
 import { findEngine } from '../../src/runners/container/engine.ts';
 import { createRunners } from '../../src/runners/index.ts';
-import { describeCheckout } from './checkout-conformance.ts';
+import { describeCheckout, describeCheckoutInImage } from './checkout-conformance.ts';
 import { describeImageRunner, describeProgramRunner, describeRunner } from './conformance.ts';
 import { aRun, eventually, foldersOf, type Harness, inImage, runToEnd, shell, startRun } from './harness.ts';
 import { killDispatcherDuring } from './kill-dispatcher.ts';
@@ -54,6 +54,7 @@ describe.runIf(canRun).concurrent('the container runner', { timeout: 240_000 }, 
   describeProgramRunner(harness);
   describeImageRunner(harness, images.node);
   describeCheckout(harness);
+  describeCheckoutInImage(harness, images.node);
 
   it('works in the workspace, but cannot see the secrets or the data folder in it', async () => {
     const { stdout } = await runToEnd(
