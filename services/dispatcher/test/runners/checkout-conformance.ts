@@ -3,6 +3,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { type GitServer, startGitServer } from '../../../../test/stand-ins/git-server.ts';
+import type { Outcome } from '../../src/runners/runner.ts';
 import { type Harness, inImage, runToEnd, shell, untilNothingIsLeft } from './harness.ts';
 
 const token = 'read-token-4f9c1e';
@@ -80,8 +81,15 @@ export function describeCheckout(harness: Harness, host = '127.0.0.1'): void {
     it('gives the edits of a program that timed out', async () => {
       server.commit('slow', { file: 'text' });
       const checkout = { url: `${server.url}/slow.git`, revision: 'HEAD', credential };
-      const options = { checkout, worker: { timeoutMs: 10_000 } };
-      const { outcome } = await runToEnd(harness, shell('echo half >done; sleep 600'), options);
+      const program = shell('echo half >done; echo edited >&2; sleep 600');
+      // A busy machine may use the time up before the program has started.
+      async function runUntilEdited(timeoutMs: number): Promise<Outcome> {
+        const { outcome, log } = await runToEnd(harness, program, { checkout, worker: { timeoutMs } });
+        return outcome.kind === 'timeout' && !log.includes('edited')
+          ? runUntilEdited(2 * timeoutMs)
+          : outcome;
+      }
+      const outcome = await runUntilEdited(3000);
       expect(outcome).toMatchObject({ kind: 'timeout', change: { files: [{ path: 'done' }] } });
     });
 
