@@ -30,11 +30,11 @@ export function createReviewReader(
   const number = requirePullNumber(attrs);
   const api = level === 'read' ? access.reading(repository, signal) : access.writing(repository, signal);
 
-  /** Undefined if a commit is gone, or the two share no history. */
+  /** Undefined if a commit is gone, if the two share no history, or if the diff is too large. */
   async function comparison(from: string, to: string): Promise<z.infer<typeof comparisonSchema> | undefined> {
     // A comparison is paged by commits, which are not needed; all its files are on the first page.
     const path = `/compare/${pathSegment(from)}...${pathSegment(to)}?per_page=1`;
-    const response = await api.call(path, { tolerate: [404] });
+    const response = await api.call(path, { tolerate: [404, 422] });
     return response.ok ? parseResponse("GitHub's comparison", response, comparisonSchema) : undefined;
   }
 

@@ -29,7 +29,15 @@ export interface Hunk {
 
 const HUNK_HEADER = /^@@ -(\d+)(?:,\d+)? \+(\d+)(?:,\d+)? @@/;
 
-export function hunksOf({ patch }: DiffFile): Hunk[] {
+const hunksByFile = new WeakMap<DiffFile, Hunk[]>();
+
+export function hunksOf(file: DiffFile): Hunk[] {
+  const hunks = hunksByFile.get(file) ?? parseHunks(file.patch);
+  hunksByFile.set(file, hunks);
+  return hunks;
+}
+
+function parseHunks(patch: string): Hunk[] {
   // Not `^` with the flag m, which also matches after a carriage return within a line.
   return patch.split(/(?<=\n)(?=@@ )/).flatMap((raw) => {
     const [, oldStart, newStart] = HUNK_HEADER.exec(raw) ?? [];

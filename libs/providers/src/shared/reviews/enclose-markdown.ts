@@ -3,6 +3,10 @@ import { closingFence, codeFence } from '../code-fence.ts';
 
 const PROBE = '```\nprobe\n```';
 
+// Past these, the parser would take seconds.
+const MAX_PARSED_LENGTH = 20_000;
+const DEEP_NESTING = /^(?:[ \t]*(?:>|[-*+][ \t]|\d+[.)][ \t])){20}/m;
+
 // CommonMark's grammar of tags, which is stricter than a browser's.
 const ATTRIBUTE = String.raw`\s+[a-z_:][\w.:-]*(?:\s*=\s*(?:[^\s"'=<>\x60]+|'[^']*'|"[^"]*"))?`;
 const WHOLE_TAG = new RegExp(
@@ -24,17 +28,14 @@ export function encloseMarkdown(markdown: string): string {
 }
 
 function isSelfContained(markdown: string): boolean {
-  try {
-    const tokens = Lexer.lex(`${markdown}\n\n${PROBE}`);
-    if (tokens.at(-1)?.raw !== PROBE || Object.keys(tokens.links).length > 0) return false;
-    const all: Token[] = [];
-    void walkTokens(tokens, (token) => void all.push(token));
-    return !all.some(leavesOpen);
-  } catch (error) {
-    // The lexer recurses, so thousands of nested quotes overflow the stack.
-    if (error instanceof RangeError) return false;
-    throw error;
-  }
+  if (markdown.length > MAX_PARSED_LENGTH || DEEP_NESTING.test(markdown)) return false;
+  const lexer = new Lexer();
+  // Only blocks are read: what is within a paragraph ends with it, once the sanitiser has seen to its HTML.
+  const blocks = lexer.blockTokens(`${markdown}\n\n${PROBE}`);
+  if (blocks.at(-1)?.raw !== PROBE || Object.keys(lexer.tokens.links).length > 0) return false;
+  const nested: Token[] = [];
+  void walkTokens(blocks, (token) => void nested.push(token));
+  return !nested.some(leavesOpen);
 }
 
 function leavesOpen({ type, raw }: Token): boolean {

@@ -21,15 +21,16 @@ interface Earlier {
  * so each earlier finding accounts for one, and for one elsewhere only if its own code has changed.
  */
 export function findRepeats(findings: FindingTag[], earlier: Earlier, files: DiffFile[]): Set<FindingTag> {
-  const pathOf = ({ path }: FindingTag) => findFile(files, path)?.path ?? path;
+  const fileByTag = new Map([...findings, ...earlier.tags].map((tag) => [tag, findFile(files, tag.path)]));
+  const pathOf = (tag: FindingTag) => fileByTag.get(tag)?.path ?? tag.path;
   const codeByFile = new Map<DiffFile, Set<string>>();
 
-  function isUnchanged({ path, code }: FindingTag): boolean {
-    const file = findFile(files, path);
-    if (!file || code === undefined) return false;
+  function isUnchanged(tag: FindingTag): boolean {
+    const file = fileByTag.get(tag);
+    if (!file || tag.code === undefined) return false;
     const digests = codeByFile.get(file) ?? digestsOf(file);
     codeByFile.set(file, digests);
-    return digests.has(code);
+    return digests.has(tag.code);
   }
 
   function isInSamePlace(finding: FindingTag, old: FindingTag): boolean {
@@ -43,12 +44,12 @@ export function findRepeats(findings: FindingTag[], earlier: Earlier, files: Dif
   }
 
   const repeats = new Set<FindingTag>();
-  const unmatched = new Set(earlier.tags);
+  const unmatched = [...earlier.tags];
   for (const matches of [isInSamePlace, hasMoved]) {
     for (const finding of findings.filter((each) => !repeats.has(each))) {
-      const match = [...unmatched].find((old) => old.words === finding.words && matches(finding, old));
-      if (!match) continue;
-      unmatched.delete(match);
+      const index = unmatched.findIndex((old) => old.words === finding.words && matches(finding, old));
+      if (index === -1) continue;
+      unmatched.splice(index, 1);
       repeats.add(finding);
     }
   }

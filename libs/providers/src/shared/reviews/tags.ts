@@ -7,6 +7,8 @@ import { digestOf } from '../markers.ts';
 
 const FINDING_TAG = /^<!-- rouse:finding=([\w-]+) -->\r?$/gm;
 const SUMMARY_TAG = /^<!-- rouse:summary=(\w*) -->\r?$/m;
+/** A finding in a body begins with its place, which its tag holds too. */
+const HEADING = /^\s*\*\*In .*/;
 
 const tagSchema = z.object({
   /** What a worker lists in `review.resolved`. */
@@ -55,7 +57,7 @@ export function findingsOfSummary(post: string): TaggedText[] {
   const list = post.slice(summary.index + summary[0].length);
   let start = 0;
   return [...list.matchAll(FINDING_TAG)].flatMap((match) => {
-    const text = list.slice(start, match.index);
+    const text = list.slice(start, match.index).replace(HEADING, '');
     start = match.index + match[0].length;
     return tagged(match, text) ?? [];
   });
