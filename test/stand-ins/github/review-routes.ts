@@ -43,9 +43,6 @@ export const reviewRoutes = [
   on('PUT /pulls/*/reviews/*/dismissals', PULLS, (call, number, id) =>
     dismiss(...reviewOf(call, number, id)),
   ),
-  on('PUT /pulls/*/reviews/*/dismissals', PULLS, (call, number, id) =>
-    dismissReview(...reviewOf(call, number, id)),
-  ),
   on('DELETE /pulls/*/reviews/*', PULLS, (call, number, id) => deleteReview(...reviewOf(call, number, id))),
   on('GET /pulls/*/reviews/*/comments', PULLS, (call, number, id) => {
     const [pull, review] = reviewOf(call, number, id);
@@ -84,13 +81,6 @@ function editReview(call: Call, number: string, id: string): StandInResponse {
 
 function dismiss(pull: Pull, review: Review): StandInResponse {
   if (review.state !== 'APPROVED' && review.state !== 'CHANGES_REQUESTED')
-    throw unprocessable(`Can not dismiss a ${review.state.toLowerCase()} pull request review`);
-  review.state = 'DISMISSED';
-  return ok(renderReview(pull, review));
-}
-
-function dismissReview(pull: Pull, review: Review): StandInResponse {
-  if (!['APPROVED', 'CHANGES_REQUESTED'].includes(review.state))
     throw unprocessable(`Can not dismiss a ${review.state.toLowerCase()} pull request review`);
   review.state = 'DISMISSED';
   return ok(renderReview(pull, review));
