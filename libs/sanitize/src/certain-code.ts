@@ -8,6 +8,7 @@ const LONE_TAG = /^[ \t>*+\-\d.)]*<\/?[a-z][^<>\n]*>[ \t\r]*$/im;
 /** Some renderers take the lines after it for a link's destination or title. */
 const OPEN_DEFINITION = /\]:\s*(?:$|[^\s\]]+\s+["'(])/;
 const TABLE_RULE = /^(?=.*[|:])[ \t>|:]*-[ \t|:\-\r]*$/m;
+const DOLLAR_IN_PARAGRAPH = /^(?:(?!\n[ \t\r]*\n)[^$])*\$/;
 const BLANK_LINE = /\n[ \t\r]*\n/;
 /** The platforms' parsers take a longer run of backticks for text. */
 const MAX_BACKTICKS = 80;
@@ -34,7 +35,8 @@ export function certainCode(text: string, root: Root): Pick<Layout, 'code' | 'bl
 
     if (node.type === 'inlineCode') {
       const mayBeInTable = rangeAt(tables, range.start) !== undefined;
-      if (isCertainSpan(source, gap, lead, mayBeInTable)) code.push(range);
+      const mayBeInFormula = lead.hasDollar && DOLLAR_IN_PARAGRAPH.test(text.slice(range.start));
+      if (!mayBeInFormula && isCertainSpan(source, gap, lead, mayBeInTable)) code.push(range);
       else lead = { ...lead, hasStrayBacktick: true };
       continue;
     }
@@ -88,7 +90,6 @@ function leadAfter(earlier: Lead, gap: string): Lead {
 function isCertainSpan(source: string, gap: string, lead: Lead, mayBeInTable: boolean): boolean {
   if (lead.hasUnclearLine || lead.hasStrayBacktick) return false;
   if (source.includes('\n') || source.startsWith('`'.repeat(MAX_BACKTICKS))) return false;
-  if (gap.endsWith('$') || (lead.hasDollar && source.includes('$'))) return false;
   if (lead.hasTwoBrackets && source.includes(']]')) return false;
   if (mayBeInTable && /(?<!\\)\||\\\\\|/.test(source)) return false;
   // A bare URL may run on into the span, and take its opening backtick.

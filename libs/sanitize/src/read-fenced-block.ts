@@ -1,13 +1,16 @@
 import type { FencedBlock } from './layout.ts';
 import { type Code, rangeOf } from './nodes.ts';
 
+/** GitHub's parser counts no further, so a shorter line would end a block that has a longer fence. */
+const MAX_FENCE_LENGTH = 255;
+
 /** Undefined unless the block is fenced, and ends at the same line however its list or quotation is read. */
 export function readFencedBlock(text: string, node: Code): FencedBlock | undefined {
   const { start, end } = rangeOf(node);
   const before = text.slice(text.lastIndexOf('\n', start) + 1, start);
   const [opening = '', ...lines] = text.slice(start, end).split(/\r?\n/);
   const marks = /^(?:`{3,}|~{3,})/.exec(opening)?.[0];
-  if (!marks || !/^[ \t>*+\-\d.)]*$/.test(before)) return undefined;
+  if (!marks || marks.length > MAX_FENCE_LENGTH || !/^[ \t>*+\-\d.)]*$/.test(before)) return undefined;
 
   // It may be read as a table's header.
   if (opening.includes('|')) return undefined;

@@ -82,6 +82,9 @@ const SYNTAX = [
   ],
 ];
 
+/** Syntax that only one platform has. */
+const EXTENSIONS = ['\n>>>\n', '\n\n: ', '[[', ']]', '$$', '[^1]', '\n\n[^1]: ', '\n> [!NOTE]\n'];
+
 const payload = fc.constantFrom(...PAYLOADS);
 const inCode = fc
   .tuple(fc.constantFrom(['`', '`'], ['``', '``'], ['\n```\n', '\n```\n'], ['\n\n    ', '\n']), payload)
@@ -89,7 +92,7 @@ const inCode = fc
 
 /** Things that load, link, mention, command and close, among scraps of syntax that hide or expose them. */
 export const hostileText: fc.Arbitrary<string> = fc
-  .array(fc.oneof({ weight: 6, arbitrary: fc.constantFrom(...SYNTAX) }, payload, inCode), {
+  .array(fc.oneof({ weight: 6, arbitrary: fc.constantFrom(...SYNTAX, ...EXTENSIONS) }, payload, inCode), {
     maxLength: 24,
     size: 'max',
   })

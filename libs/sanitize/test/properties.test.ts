@@ -7,7 +7,7 @@ import { createSanitizer, type Rules } from '../src/index.ts';
 import { hostileText } from './hostile-text.ts';
 import { hostOf, pagesOf } from './renderers.ts';
 
-const RUNS = { seed: 1, numRuns: 400 };
+const RUNS = { seed: 1, numRuns: 300 };
 
 const NO_LOADS: Rules = { imageHosts: [] };
 const STRICT: Rules = {

@@ -56,8 +56,10 @@ describe('what loads', () => {
     ['$`\\unicode[x]{1}`$', '$`\\·unicode[x]{1}`$'],
     ['---plantuml\n!include x\n---', ' ---plantuml\n!include x\n---'],
     ['>>>\n```\n>>>\n![a](b)\n```', '>·>>\n```\n>>>\n![a](b)\n```'],
+    ['$a `\\href{b}` c$', '$a `\\·href{b}` c$'],
     ['$ `a$ ![a](b) `', '$ `a$ !·[a](b) `'],
     ['[[ `a]] ![a](b) `', '[[ `a]] !·[a](b) `'],
+    ['a\n\n: <div>`<img src=b>`', 'a\n\n·: <div>`<img src=b>`'],
     ['```\nopen', '```\nopen\n```'],
   ])('%j becomes %j', async (text, expected) => {
     expect(await sanitize(text, { imageHosts: [] })).toBe(expected);
@@ -80,6 +82,11 @@ describe('what loads', () => {
   ])('nothing loads from %j', async (text) => {
     expect(loadsIn(text)).not.toEqual([]);
     expect(loadsIn((await sanitizer.markdown(text, { imageHosts: [] })).text)).toEqual([]);
+  });
+
+  test('a fence that is longer than GitHub counts protects nothing', async () => {
+    const marks = '`'.repeat(255);
+    expect(await sanitize(`\`${marks}\n${marks}\n![a](b)`)).not.toContain('![');
   });
 
   test('a lone carriage return, which a platform may drop, joins nothing', async () => {
@@ -156,6 +163,10 @@ describe('hosts', () => {
         form,
       ).toEqual([]);
     }
+  });
+
+  test('a link inside a bare URL is none either', async () => {
+    expect(await sanitize('https://ok.test/[a](x:y)', rules)).toBe('https://ok.test/[a] (x:y)');
   });
 
   test('other schemes never link, even where any host may', async () => {

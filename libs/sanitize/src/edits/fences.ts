@@ -5,6 +5,8 @@ import { rangeAt } from '../range.ts';
 /** Indentation, and the marks of quotations, lists, definitions and footnotes. */
 const CONTAINERS = /^[\s>:*+\-\d.)]*(?:\[[^\]]*\]:?[\s>:*+\-\d.)]*)?/;
 const FENCE = /^(?:`{3,}[^`]*$|~{3,})/;
+/** On GitLab it begins a definition, in which indentation and HTML are read differently. */
+const DEFINITION_MARK = /^(?:[ \t>*+\-\d.)]*[ \t>])?(?=[:~][ \t])/gm;
 /** GitLab makes front matter into a code block of any language, before it reads the rest. */
 const FRONT_MATTER = /^((?:(?=.*coding:).*\r?\n)?(?:\s*\n)?)(?:---|\+\+\+|;;;)/;
 
@@ -23,6 +25,11 @@ export function* fenceEdits(text: string, layout: Layout): Generator<Edit> {
       : quotationFenceIn(line, containers);
     if (offset !== undefined && !rangeAt(layout.code, index + offset))
       yield breakAt(index + offset, 'layout');
+  }
+
+  for (const { 0: before, index } of text.matchAll(DEFINITION_MARK)) {
+    const at = index + before.length;
+    if (!rangeAt(layout.code, at)) yield breakAt(at, 'layout');
   }
 
   const last = layout.blocks.at(-1);

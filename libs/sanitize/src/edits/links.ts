@@ -21,8 +21,9 @@ export function* linkEdits(text: string, layout: Layout, rules: Rules): Generato
   const hosts = linkHostsOf(rules);
   for (const pattern of [INLINE_LINK, DEFINITION]) {
     for (const { 1: bracketed, 2: bare = '', index } of matchesOutsideCode(text, pattern, layout)) {
-      if (!rangeAt(layout.prose, index) && !mayLinkTo(bracketed ?? bare, hosts))
-        yield insertion(index + 1, ' ', 'link');
+      // As in `items[0]: std::string`.
+      if (pattern === DEFINITION && rangeAt(layout.prose, index)) continue;
+      if (!mayLinkTo(bracketed ?? bare, hosts)) yield insertion(index + 1, ' ', 'link');
     }
   }
   for (const { 1: url = '', index } of matchesOutsideCode(text, AUTOLINK, layout)) {
