@@ -17,7 +17,7 @@ describe.runIf(available('git', hasProgram('git'))).each(REVIEW_PLATFORMS)(
       const shifted = [FIVE, THIRTY, ELSEWHERE].map((each) => ({
         ...each,
         line: each.line + 1,
-        body: each.body.toUpperCase(),
+        body: `\u200b${each.body.toUpperCase()}`,
       }));
 
       expect(await reviewer.review({ body: 'Two evals.', comments: shifted })).toEqual({

@@ -34,7 +34,9 @@ export function shortDigest(text: string, length = 12): string {
 
 /** The same for texts that differ only in letter case, spacing, a last full stop, or the lines that they cite. */
 export function digestOfWords(text: string): string {
-  const words = text.toLowerCase().split(/\s+/).join(' ').trim();
+  // The sanitiser adds invisible characters, and where depends on who is on the pull request at the time.
+  const visible = text.replace(/\p{Cf}/gu, '');
+  const words = visible.toLowerCase().split(/\s+/).join(' ').trim();
   return shortDigest(words.replace(/\.$/, '').replace(/\b(lines?) \d+((-| to | and )\d+)?/g, '$1'));
 }
 
