@@ -10,6 +10,7 @@ import {
   runToEnd,
   shell,
 } from '../../services/dispatcher/test/runners/harness.ts';
+import { startAnthropic } from '../stand-ins/anthropic.ts';
 import { type GitServer, startGitServer } from '../stand-ins/git-server.ts';
 import { runnerNamespace } from './runner-namespace.ts';
 import { cluster } from './settings.ts';
@@ -39,6 +40,30 @@ describe.runIf(cluster.available).concurrent("a Job's change", { timeout: 240_00
     await space.batch.createNamespacedJob({ namespace: space.namespace, body });
     return runToEnd(dispatcher, EDITS, { taskId: run.taskId, checkout: checkout(), adopted: true });
   }
+
+  it('holds what the real Claude Code wrote and deleted', async () => {
+    const key = 'sk-ant-api03-test';
+    const api = await startAnthropic({ key, host: cluster.hostAddress });
+    api.script(
+      { tool: 'Write', input: { file_path: '/rouse/checkout/repo/new', content: 'new' } },
+      { tool: 'mcp__checkout__delete_file', input: { path: 'file' } },
+      { answer: { output: 'Done.', pull_request: { title: 'Replace the file', body: '' } } },
+    );
+    const env = {
+      ...api.env,
+      ANTHROPIC_API_KEY: key,
+      ROUSE_AGENT_ACTIONS: '{"pull_request":{"allow":true}}',
+    };
+    const options = inImage(cluster.images.worker, { env, checkout: checkout() });
+
+    const { outcome, log } = await runToEnd(dispatcher, { kind: 'agent', agent: 'claude' }, options).finally(
+      api.close,
+    );
+    expect(changeOf(outcome)?.files, log).toEqual([
+      { path: 'file', status: 'deleted' },
+      { path: 'new', status: 'added' },
+    ]);
+  });
 
   it('comes back whole up to 7 MiB, also to a second dispatcher, and is refused above that', async () => {
     const writing = (kilobytes: number) => shell(`head -c ${kilobytes * 1024} /dev/urandom >large`);

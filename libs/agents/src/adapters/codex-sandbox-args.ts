@@ -7,6 +7,10 @@ import type { SessionOptions } from './adapter.ts';
 
 const PROBE_TIMEOUT_MS = 30_000;
 
+const USE_FILE_TOOLS =
+  `Read and edit files with the tools of the MCP server "${FILE_SERVER}". ` +
+  'They can write to the checkout, although apply_patch cannot.';
+
 /** Codex reads files by running commands. These arguments confine them to the working directory. */
 export function codexSandboxArgs({ env, workDir, scratchDir, mayEdit, log }: SessionOptions): string[] {
   if (env.CODEX_SANDBOX_MODE) return [`--sandbox=${env.CODEX_SANDBOX_MODE}`];
@@ -29,8 +33,9 @@ export function codexSandboxArgs({ env, workDir, scratchDir, mayEdit, log }: Ses
   const probe = spawnSync(program, ['sandbox', ...args, '--', 'true'], spawnOptions);
   if (probe.status === 0) return args;
   const cause = probe.error?.message ?? probe.stderr.trim().split('\n').at(-1);
+  const left = mayEdit ? 'edit files, but run no commands' : 'read no files';
   log(
-    `Codex's sandbox cannot start here (${cause}), so it can ${mayEdit ? 'edit files, but run no commands' : 'read no files'}. ` +
+    `Codex's sandbox cannot start here (${cause}), so it can ${left}. ` +
       'Inside a container, CODEX_SANDBOX_MODE=danger-full-access lets it run commands without one.',
   );
   const withoutShell = ['--sandbox=read-only', '--disable=shell_tool', '--disable=view_image'];
@@ -43,12 +48,11 @@ function fileToolArgs(workDir: string): string[] {
     required: true,
     default_tools_approval_mode: 'approve',
   };
-  const instructions = `Read and edit files with the tools of the MCP server "${FILE_SERVER}". They can write to the checkout, although apply_patch cannot.`;
   return [
     ...Object.entries(settings).map(
       ([key, value]) => `--config=mcp_servers.${FILE_SERVER}.${key}=${JSON.stringify(value)}`,
     ),
-    `--config=developer_instructions=${JSON.stringify(instructions)}`,
+    `--config=developer_instructions=${JSON.stringify(USE_FILE_TOOLS)}`,
   ];
 }
 
