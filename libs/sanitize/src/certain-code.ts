@@ -28,15 +28,12 @@ export function certainCode(text: string, root: Root): Pick<Layout, 'code' | 'bl
   for (const node of descendantsOf(root)) {
     if (node.type !== 'code' && node.type !== 'inlineCode') continue;
     const range = rangeOf(node);
-    const source = text.slice(range.start, range.end);
     const gap = text.slice(previousEnd, range.start);
     lead = leadAfter(lead, gap);
     previousEnd = range.end;
 
     if (node.type === 'inlineCode') {
-      const mayBeInTable = rangeAt(tables, range.start) !== undefined;
-      const mayBeInFormula = lead.hasDollar && DOLLAR_IN_PARAGRAPH.test(text.slice(range.start));
-      if (!mayBeInFormula && isCertainSpan(source, gap, lead, mayBeInTable)) code.push(range);
+      if (isCertainSpan(text, range, gap, lead, tables)) code.push(range);
       else lead = { ...lead, hasStrayBacktick: true };
       continue;
     }
@@ -87,11 +84,13 @@ function leadAfter(earlier: Lead, gap: string): Lead {
   };
 }
 
-function isCertainSpan(source: string, gap: string, lead: Lead, mayBeInTable: boolean): boolean {
+function isCertainSpan(text: string, span: Range, gap: string, lead: Lead, tables: Range[]): boolean {
+  const source = text.slice(span.start, span.end);
   if (lead.hasUnclearLine || lead.hasStrayBacktick) return false;
   if (source.includes('\n') || source.startsWith('`'.repeat(MAX_BACKTICKS))) return false;
+  if (lead.hasDollar && DOLLAR_IN_PARAGRAPH.test(text.slice(span.start))) return false;
   if (lead.hasTwoBrackets && source.includes(']]')) return false;
-  if (mayBeInTable && /(?<!\\)\||\\\\\|/.test(source)) return false;
+  if (rangeAt(tables, span.start) && /(?<!\\)\||\\\\\|/.test(source)) return false;
   // A bare URL may run on into the span, and take its opening backtick.
   const wordBefore = gap.split(/[ \t\n]/).at(-1) ?? '';
   return !/:\/\/|www\./i.test(wordBefore);

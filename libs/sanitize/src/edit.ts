@@ -1,7 +1,7 @@
 import type { Range } from './range.ts';
 
 /** It does not show, and no Markdown, HTML, mention or command syntax goes on across it. */
-export const ZERO_WIDTH_SPACE = '\u200b';
+const ZERO_WIDTH_SPACE = '\u200b';
 
 export type Change = 'image' | 'html' | 'diagram' | 'link' | 'mention' | 'command' | 'closing' | 'layout';
 
