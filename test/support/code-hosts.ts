@@ -16,7 +16,7 @@ export interface HostedItem {
   replies(): string[];
 }
 
-export interface HostedRequest extends HostedItem {
+interface HostedRequest extends HostedItem {
   branch: string;
   baseBranch: string;
   /** Without GitLab's `Draft:`. */
@@ -44,7 +44,7 @@ interface NewRequest {
   description?: string;
 }
 
-export interface HostedRepository {
+interface HostedRepository {
   name: string;
   url: string;
   git: GitRepository;

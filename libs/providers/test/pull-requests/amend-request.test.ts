@@ -134,6 +134,8 @@ describe.runIf(available('git', hasProgram('git'))).each(CODE_HOSTS)(
         ['reset', 'main'],
       ])('is not restored if it is %s right before the push', async (_case, revision) => {
         const { git, attempt } = setUp();
+        // With no other branch at its tip, git would fail for lack of a commit that both sides know.
+        git.setRef('backup', 'feature');
         const checkpoint = async () => git.setRef('feature', revision);
 
         expect(await failureOf(attempt({ checkpoint }))).toEqual(TRANSIENT);

@@ -121,7 +121,8 @@ describe.runIf(hasGit)("git's", () => {
     const checkpoint = async () => void repo.git.commit({ 'b.txt': crypto.randomUUID() });
 
     // Git then knows none of the server's commits, and would send the whole tree.
-    await attempt({ checkpoint }).catch(() => attempt());
+    const first = await failureOf(attempt({ checkpoint }));
+    if (first.kind === TRANSIENT.kind) await attempt();
 
     const fetches = hub.requests.filter(({ body }) => body.includes('command=fetch')).map(({ body }) => body);
     expect(fetches).not.toEqual([]);
