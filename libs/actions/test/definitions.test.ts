@@ -42,6 +42,18 @@ test('a stored policy gets a default for each key and section that it lacks', ()
     status: { allow: true },
     labels: { allow: true, blocked: [] },
     commit: { allow: false },
+    pull_request: {
+      allow: false,
+      draft: true,
+      amend: 'own',
+      branchPrefix: 'rouse/',
+      labels: [],
+      paths: { allowed: [], blocked: [] },
+      maxFiles: 100,
+      maxSize: 4 * 1024 ** 2,
+    },
+    review: { allow: false, verdicts: ['comment'], maxComments: 30 },
+    issue: { allow: false },
     dryRun: false,
   });
 });

@@ -26,11 +26,13 @@ handlerConformance('GitHub', traits, async () => {
     server: hub,
     provider: providerWith(hub.secrets),
     unauthorized: providerWith({ ...hub.secrets, token: 'ghp_unknown' }),
-    destination: reportTo(pull.number),
+    destination: { ...(await eventOf(hub.pullRequestDelivery(pull))), platform: 'github' },
     tokens: [hub.token, 'ghp_unknown'],
     posts: () => pull.comments.map(({ body }) => body),
     statuses: () => repo.statuses.map(({ state }) => state),
     labels: () => pull.labels,
+    issues: () => repo.items.map(({ title }) => title),
+    reviews: () => pull.reviews.map(({ body }) => body),
     // GitHub runs no command in a comment.
     sideEffects: () => [],
   };

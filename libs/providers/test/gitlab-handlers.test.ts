@@ -18,7 +18,7 @@ const secretsFor = (server: GitLabStandIn, token = TOKEN) => ({
 
 for (const on of ['MergeRequest', 'Commit'] as const) {
   // Only notes differ on a commit.
-  const untested = on === 'Commit' ? ['status', 'add_labels', 'remove_labels'] : [];
+  const untested = on === 'Commit' ? ['status', 'add_labels', 'remove_labels', 'issue', 'review'] : [];
   const traits = {
     kinds: ACTION_KINDS,
     untested,
@@ -39,6 +39,8 @@ for (const on of ['MergeRequest', 'Commit'] as const) {
       posts: () => server.state.notes.map((note) => note.body),
       statuses: () => server.state.statuses.map(({ state }) => state),
       labels: () => server.state.labels['merge_requests/7'] ?? [],
+      issues: () => server.state.issues.map(({ title }) => title),
+      reviews: () => server.state.notes.map((note) => note.body),
       sideEffects: () => server.state.quickActions,
     };
   });

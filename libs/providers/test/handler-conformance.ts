@@ -26,6 +26,10 @@ interface Subject {
   /** The state of each status that was set there. */
   statuses?(): string[];
   labels?(): string[];
+  /** The title of each issue in the destination's repository. */
+  issues?(): string[];
+  /** The text of each review there. */
+  reviews?(): string[];
   /** What the platform did because of the posts' text: commands run, channels notified. */
   sideEffects(): unknown[];
 }
@@ -57,8 +61,19 @@ function postOf(withText: (text: string) => Action): Sample {
   return { action: withText('Looks good'), effects, withText };
 }
 
-/** Every kind needs one. */
+/** Git's requests are no API's, so this kind has a suite of its own for the same promises. */
+const TESTED_APART = ['pull_request'];
+
+/** Every other kind needs one. */
 const SAMPLES: Record<string, Sample> = {
+  review: {
+    action: { kind: 'review', body: 'Looks good', verdict: 'comment', findings: [], resolved: [] },
+    effects: (subject) => subject.reviews?.().filter((body) => body.includes('Looks good')),
+  },
+  issue: {
+    action: { kind: 'issue', title: 'Looks bad', body: 'Very.', labels: [] },
+    effects: (subject) => subject.issues?.().filter((title) => title === 'Looks bad'),
+  },
   comment: postOf((body) => ({ kind: 'comment', body })),
   commit: postOf((message) => ({ kind: 'commit', message, diff: '-a\n+b\n' })),
   status: {
@@ -308,7 +323,7 @@ export function handlerConformance(name: string, traits: Traits, start: () => Pr
     afterEach(() => subject.server.close());
 
     test('has handlers for exactly the kinds that are tested here', () => {
-      expect(Object.keys(SAMPLES).sort()).toEqual(ACTION_KINDS.toSorted());
+      expect([...Object.keys(SAMPLES), ...TESTED_APART].sort()).toEqual(ACTION_KINDS.toSorted());
       expect(Object.keys(subject.provider.handlers ?? {}).sort()).toEqual(kinds.toSorted());
     });
 

@@ -22,12 +22,14 @@ interface CallOptions {
   tolerate?: number[];
 }
 
+type Filters = Record<string, string>;
+
 export interface Api {
   call(path: string, options?: CallOptions): Promise<ApiResponse>;
   read<T>(path: string, schema: z.ZodType<T>, options?: CallOptions): Promise<T>;
   /** Each page of a listing, fetched only when it is asked for. */
-  pages(path: string): AsyncGenerator<ApiResponse>;
-  items<T>(path: string, schema: z.ZodType<T>): AsyncGenerator<T>;
+  pages(path: string, filters?: Filters): AsyncGenerator<ApiResponse>;
+  items<T>(path: string, schema: z.ZodType<T>, filters?: Filters): AsyncGenerator<T>;
 }
 
 interface ApiOptions {
@@ -65,8 +67,8 @@ export function createApi({ apiUrl, prefix = '', credential, signal }: ApiOption
 
   const call: Api['call'] = (path, options = {}) => send(path, options, credential.discard !== undefined);
 
-  async function* pages(path: string): AsyncGenerator<ApiResponse> {
-    let query: string | undefined = '?per_page=100';
+  async function* pages(path: string, filters: Filters = {}): AsyncGenerator<ApiResponse> {
+    let query: string | undefined = `?${new URLSearchParams({ ...filters, per_page: '100' })}`;
     for (let count = 0; query !== undefined; count++) {
       if (count === MAX_PAGES) throw new PermanentError(`${nameOf(path)} has over ${MAX_PAGES} pages`);
       const response = await call(path + query);
@@ -81,8 +83,8 @@ export function createApi({ apiUrl, prefix = '', credential, signal }: ApiOption
     async read(path, schema, options) {
       return parseResponse(nameOf(path, options?.method), await call(path, options), schema);
     },
-    async *items(path, schema) {
-      for await (const page of pages(path)) yield* parseResponse(nameOf(path), page, schema.array());
+    async *items(path, schema, filters) {
+      for await (const page of pages(path, filters)) yield* parseResponse(nameOf(path), page, schema.array());
     },
   };
 }

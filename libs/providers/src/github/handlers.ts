@@ -1,11 +1,13 @@
 import type { Handlers } from '@rouse/actions';
 import type { ActionContext, Receipt } from '@rouse/core';
 import { createCommentHandlers } from '../shared/comment-handlers.ts';
+import { createIssueHandler } from '../shared/issue-handler.ts';
 import type { Access } from './access.ts';
 import type { Api } from './api.ts';
 import { addLabels, removeLabels } from './change-labels.ts';
 import { commentThread } from './comment-thread.ts';
 import { addedLabelKeys, removedLabelKeys, statusKeys } from './echo-keys.ts';
+import { issueTracker } from './issue-tracker.ts';
 import { pullRequestHandlers } from './pull-request-handler.ts';
 import { fullNameOf, requireRepository } from './repository.ts';
 import { reviewHandlers } from './review-handler.ts';
@@ -24,12 +26,18 @@ export function createHandlers(access: Access, settings: Settings): Handlers {
     };
   }
 
+  const { comment, commit } = createCommentHandlers((context, target) =>
+    commentThread(access, context, target),
+  );
+  const add_labels = { perform: inRepository(addLabels), echoKeys: addedLabelKeys };
   return {
-    ...createCommentHandlers((context, target) => commentThread(access, context, target)),
-    ...pullRequestHandlers(access, settings),
-    ...reviewHandlers(access, settings),
+    comment,
+    commit,
     status: { perform: inRepository(setStatus), echoKeys: statusKeys },
-    add_labels: { perform: inRepository(addLabels), echoKeys: addedLabelKeys },
+    add_labels,
     remove_labels: { perform: inRepository(removeLabels), echoKeys: removedLabelKeys },
+    issue: createIssueHandler((context) => issueTracker(access, context), { comment, add_labels }),
+    ...pullRequestHandlers(access, settings),
+    ...reviewHandlers(access),
   };
 }

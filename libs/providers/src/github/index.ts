@@ -51,7 +51,7 @@ export const github: Platform = {
       hydrator: createHydrator(access),
       handlers: token || app ? createHandlers(access, settings) : undefined,
       repositories: createRepositories(access, settings),
-      reviewHistory: createReviewHistory(access, settings),
+      reviewHistory: createReviewHistory(access),
       participants: (destination, signal) => participantsOf(access, destination, signal),
     };
   },

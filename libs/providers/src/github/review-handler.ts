@@ -10,10 +10,9 @@ import { requireRepository } from './repository.ts';
 import { createReviewReader, requirePullNumber } from './review-reader.ts';
 import { REVIEW_FORMAT } from './review-request.ts';
 import { resolveThread } from './review-threads.ts';
-import type { Settings } from './settings.ts';
 import { submitReview } from './submit-review.ts';
 
-export function reviewHandlers(access: Access, _settings: Settings): Pick<Handlers, 'review'> {
+export function reviewHandlers(access: Access): Pick<Handlers, 'review'> {
   return { review: createReviewHandler((context) => reviewWriter(access, context)) };
 }
 

@@ -3,9 +3,8 @@ import { reviewHistoryOf } from '../shared/reviews/review-history.ts';
 import type { Access } from './access.ts';
 import { pullNumberIn, repositoryIn } from './repository.ts';
 import { createReviewReader } from './review-reader.ts';
-import type { Settings } from './settings.ts';
 
-export function createReviewHistory(access: Access, _settings: Settings): ReviewHistory {
+export function createReviewHistory(access: Access): ReviewHistory {
   return reviewHistoryOf(
     (attrs) => repositoryIn(attrs) !== undefined && pullNumberIn(attrs) !== undefined,
     (attrs, signal) => createReviewReader(access, attrs, { level: 'read', signal }),

@@ -6,6 +6,7 @@ import { labelChangesIn } from './item-attrs.ts';
 const LABEL_CHANGE_FIELDS = ['labels', 'updated_at', 'updated_by_id'];
 
 const APPROVAL_ACTIONS = ['approval', 'approved'];
+const UNAPPROVAL_ACTIONS = ['unapproval', 'unapproved'];
 
 /** The key of an event that a label change, a status, a push or an approval may have caused. */
 export function echoKeyOf(body: JsonObject, attrs: Attrs): string | undefined {
@@ -15,7 +16,8 @@ export function echoKeyOf(body: JsonObject, attrs: Attrs): string | undefined {
   // Only an update that brought commits has an `oldrev`.
   if (textAt(body, 'object_attributes.oldrev') !== '') return newCommitKey(attrs, textAt(attrs, 'head_sha'));
   const action = textAt(attrs, 'action');
-  if (APPROVAL_ACTIONS.includes(action)) return approvalKey(attrs, action, textAt(attrs, 'sender_id'));
+  if ([...APPROVAL_ACTIONS, ...UNAPPROVAL_ACTIONS].includes(action))
+    return approvalKey(attrs, action, textAt(attrs, 'sender_id'));
   return labelChangeKeyOf(body, attrs);
 }
 
@@ -53,6 +55,10 @@ export function newCommitKey(attrs: Attrs, commit: string): string {
 /** An approval is `approved` if it is the last that the merge request needs, and `approval` otherwise. */
 export function approvalKeys(attrs: Attrs, userId: number): string[] {
   return APPROVAL_ACTIONS.map((action) => approvalKey(attrs, action, String(userId)));
+}
+
+export function unapprovalKeys(attrs: Attrs, userId: number): string[] {
+  return UNAPPROVAL_ACTIONS.map((action) => approvalKey(attrs, action, String(userId)));
 }
 
 function approvalKey(attrs: Attrs, action: string, userId: string): string {

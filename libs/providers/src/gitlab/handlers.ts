@@ -1,20 +1,28 @@
 import type { ActionOf, Handlers } from '@rouse/actions';
-import { type ActionContext, cleanText, NotApplicableError, type Receipt } from '@rouse/core';
+import { type ActionContext, cleanText, type Handler, NotApplicableError, type Receipt } from '@rouse/core';
 import { z } from 'zod';
 import { createCommentHandlers } from '../shared/comment-handlers.ts';
 import { cutWithEllipsis } from '../shared/comment-text.ts';
+import { createIssueHandler } from '../shared/issue-handler.ts';
 import { type GitLabApi, resultOf } from './api.ts';
 import { labelKeys, statusKeys } from './echo-keys.ts';
+import { issueTracker } from './issue-tracker.ts';
 import { mergeRequestHandlers } from './merge-request-handler.ts';
 import { noteThread } from './note-thread.ts';
 import { headShaOf, mergeRequestRef, noteableOf, projectOf, projectPath } from './paths.ts';
 import { reviewHandlers } from './review-handler.ts';
+
+type LabelsAction = ActionOf<'add_labels' | 'remove_labels'>;
 
 const STATES = { success: 'success', failure: 'failed', error: 'failed', pending: 'pending' };
 const MAX_DESCRIPTION_LENGTH = 255;
 
 export function createHandlers(api: GitLabApi): Handlers {
   const { comment, commit } = createCommentHandlers((context, target) => noteThread(api, context, target));
+  const labels: Handler<LabelsAction> = {
+    perform: (action, context) => changeLabels(api, action, context),
+    echoKeys: labelKeys,
+  };
   return {
     comment,
     commit: {
@@ -26,8 +34,9 @@ export function createHandlers(api: GitLabApi): Handlers {
     ...mergeRequestHandlers(api),
     ...reviewHandlers(api),
     status: { perform: (action, context) => setStatus(api, action, context), echoKeys: statusKeys },
-    add_labels: { perform: (action, context) => changeLabels(api, action, context), echoKeys: labelKeys },
-    remove_labels: { perform: (action, context) => changeLabels(api, action, context), echoKeys: labelKeys },
+    add_labels: labels,
+    remove_labels: labels,
+    issue: createIssueHandler((context) => issueTracker(api, context), { comment, add_labels: labels }),
   };
 }
 
@@ -61,7 +70,7 @@ async function setStatus(
 
 async function changeLabels(
   api: GitLabApi,
-  { kind, labels }: ActionOf<'add_labels' | 'remove_labels'>,
+  { kind, labels }: LabelsAction,
   { destination: { attrs }, checkpoint, signal }: ActionContext,
 ): Promise<Receipt> {
   if (attrs.item !== 'merge_request' && attrs.item !== 'issue') {

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import type { Comment, CommentThread } from '../shared/comment-handlers.ts';
 import { type Call, type GitLabApi, resultOf, user } from './api.ts';
 import { escapeQuickActions } from './escape-quick-actions.ts';
+import { listEach } from './list-all.ts';
 import { type Noteable, noteableOf } from './paths.ts';
 
 const note = z.object({
@@ -73,23 +74,18 @@ async function* ownNotes(api: GitLabApi, noteable: Noteable, signal: AbortSignal
   const me = await api.call({ path: '/user', signal }, user);
   const listing = `${noteable.path}/${noteable.kind === 'commit' ? 'discussions' : 'notes'}`;
   const schema = noteable.kind === 'commit' ? notesInDiscussions(listing) : notesInList(listing);
-  // A page can be short though more follow, since notes that the user may not see are dropped from it.
-  for (let page: string | null = '1'; page; ) {
-    const call = { path: `${listing}?per_page=100&page=${encodeURIComponent(page)}`, signal };
-    const response = await api.send(call);
-    yield* resultOf(call, response, schema).filter(({ author }) => author.id === me.id);
-    page = response.headers.get('x-next-page');
+  for await (const notes of listEach({ api, signal }, listing, schema)) {
+    yield* notes.filter(({ author }) => author.id === me.id);
   }
 }
 
 function notesInList(listing: string): z.ZodType<ListedNote[]> {
-  return z.array(note.transform((found) => ({ ...found, path: `${listing}/${found.id}` })));
+  return note.transform((found) => [{ ...found, path: `${listing}/${found.id}` }]);
 }
 
 /** The notes on a commit have ids only in the discussions API. */
 function notesInDiscussions(listing: string): z.ZodType<ListedNote[]> {
-  const withPaths = discussion.transform(({ id, notes }) =>
+  return discussion.transform(({ id, notes }) =>
     notes.map((found) => ({ ...found, path: `${listing}/${encodeURIComponent(id)}/notes/${found.id}` })),
   );
-  return z.array(withPaths).transform((discussions) => discussions.flat());
 }

@@ -1,19 +1,17 @@
 import type { Destination } from '@rouse/core';
 import { z } from 'zod';
-import { type GitLabApi, resultOf } from './api.ts';
+import type { GitLabApi } from './api.ts';
+import { listEach } from './list-all.ts';
 import { noteableOf } from './paths.ts';
 
-/** Of 100 notes each. */
-const MAX_PAGES = 10;
+const MAX_NOTES = 1000;
 
 const user = z.object({ username: z.string() });
 const users = z.array(user).nullish();
 type User = z.infer<typeof user>;
 
 const itemSchema = z.object({ author: user.nullish(), assignees: users, reviewers: users });
-const notesSchema = z.array(
-  z.object({ author: user, system: z.boolean().nullish(), internal: z.boolean().nullish() }),
-);
+const noteSchema = z.object({ author: user, system: z.boolean().nullish(), internal: z.boolean().nullish() });
 
 /**
  * The author, assignees, reviewers and commenters of a merge request or issue.
@@ -35,15 +33,11 @@ export async function participantsOf(
 
 async function commentersOn(api: GitLabApi, path: string, signal: AbortSignal): Promise<User[]> {
   const commenters: User[] = [];
-  for (let page = 1; page <= MAX_PAGES; page++) {
-    const call = { path: `${path}/notes?per_page=100&page=${page}`, signal };
-    const response = await api.send(call);
+  let count = 0;
+  for await (const { author, system, internal } of listEach({ api, signal }, `${path}/notes`, noteSchema)) {
     // A system note's author may only have linked here from elsewhere. An internal note's is not public.
-    const notes = resultOf(call, response, notesSchema).filter(
-      ({ system, internal }) => !system && !internal,
-    );
-    commenters.push(...notes.map(({ author }) => author));
-    if (!response.headers.get('x-next-page')) break;
+    if (!system && !internal) commenters.push(author);
+    if (++count === MAX_NOTES) break;
   }
   return commenters;
 }

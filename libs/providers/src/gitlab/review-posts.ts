@@ -1,7 +1,8 @@
 import type { Attrs } from '@rouse/core';
 import { z } from 'zod';
 import type { Posts, Reply, ThreadState } from '../shared/reviews/review-platform.ts';
-import { type GitLabApi, resultOf, user } from './api.ts';
+import { type GitLabApi, user } from './api.ts';
+import { listAll } from './list-all.ts';
 import { noteableOf } from './paths.ts';
 
 const noteSchema = z.object({
@@ -21,22 +22,6 @@ export interface MergeRequestReading {
   signal: AbortSignal;
   /** Internal notes are left out otherwise, since what a worker reads may end up in a public one. */
   readsInternal?: boolean;
-}
-
-export async function listAll<Item>(
-  { api, signal }: MergeRequestReading,
-  path: string,
-  schema: z.ZodType<Item>,
-): Promise<Item[]> {
-  const items: Item[] = [];
-  // A page can be short though more follow, since notes that the user may not see are dropped from it.
-  for (let page: string | null = '1'; page; ) {
-    const call = { path: `${path}?per_page=100&page=${encodeURIComponent(page)}`, signal };
-    const response = await api.send(call);
-    items.push(...resultOf(call, response, schema.array()));
-    page = response.headers.get('x-next-page');
-  }
-  return items;
 }
 
 export function noteUrl({ api, attrs }: MergeRequestReading, id: number): string {

@@ -3,8 +3,9 @@ import { z } from 'zod';
 import type { Diff, DiffFile } from '../shared/reviews/diff.ts';
 import type { ReviewReader } from '../shared/reviews/review-platform.ts';
 import { resultOf } from './api.ts';
+import { listAll } from './list-all.ts';
 import { noteableOf, projectPath } from './paths.ts';
-import { listAll, listPosts, listThreadStates, type MergeRequestReading } from './review-posts.ts';
+import { listPosts, listThreadStates, type MergeRequestReading } from './review-posts.ts';
 import { type FileDiff, fileDiff, unifiedDiff } from './unified-diff.ts';
 
 const mergeRequestSchema = z.object({ sha: z.string(), target_branch: z.string() });

@@ -4,9 +4,10 @@ import { textAt } from '../shared/fields.ts';
 import { asComment, type Draft } from '../shared/reviews/draft.ts';
 import { sendRequest } from '../shared/send-request.ts';
 import { resultOf, user } from './api.ts';
-import { approvalKeys } from './echo-keys.ts';
+import { approvalKeys, unapprovalKeys } from './echo-keys.ts';
+import { listAll } from './list-all.ts';
 import { noteableOf, projectOf } from './paths.ts';
-import { listAll, type MergeRequestReading } from './review-posts.ts';
+import type { MergeRequestReading } from './review-posts.ts';
 
 const REQUEST_CHANGES = `mutation ($projectPath: ID!, $iid: String!) {
   mergeRequestRequestChanges(input: { projectPath: $projectPath, iid: $iid }) { errors }
@@ -44,6 +45,7 @@ export async function giveVerdict(
     for (const key of approvalKeys(attrs, userId)) await context.expectEcho?.(key);
     return approve(sending, draft);
   }
+  if (hasApproved) for (const key of unapprovalKeys(attrs, userId)) await context.expectEcho?.(key);
   const given = await requestChanges(sending, draft);
   // A request for changes takes back an approval. Where GitLab refuses the request, the approval must still go.
   if (hasApproved && given.verdict === 'comment') await unapprove(sending);
