@@ -116,7 +116,15 @@ describe.runIf(agentClisAvailable())('real agents', { timeout: 180_000 }, () => 
   });
 });
 
-test.each(['pr-review', 'issue-triage', 'slack-assistant', 'nightly-report'])(
+test.each([
+  'pr-review',
+  'line-review',
+  'issue-to-pr',
+  'nightly-chore',
+  'issue-triage',
+  'slack-assistant',
+  'nightly-report',
+])(
   'the example %s validates without a warning, given the secrets that the list of examples shows',
   async (name) => {
     const [, secrets = ''] = /```yaml\n(# secrets\.yml.*?)```/s.exec(await readExample('README.md')) ?? [];

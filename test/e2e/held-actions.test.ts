@@ -40,7 +40,12 @@ describe('policy.hold', () => {
     expect(await refusal(rouse.post(`/action/${randomUUID()}/approve`))).toMatch(/^404 There is no action/);
     expect(await refusal(rouse.post(`/action/${task.actions[1].id}/reject`))).toMatch(/^409 .* is done/);
     expect((await fetch(`${rouse.url}/action/${add.id}/approve`, { method: 'POST' })).status).toBe(401);
-    expect(await ledger(id)).toEqual(['comment held', 'status done', 'add_labels held', 'remove_labels held']);
+    expect(await ledger(id)).toEqual([
+      'comment held',
+      'status done',
+      'add_labels held',
+      'remove_labels held',
+    ]);
 
     await rouse.post(`/action/${add.id}/approve`, { digest: add.digest });
     await rouse.post(`/action/${remove.id}/reject`);
@@ -119,7 +124,10 @@ describe('policy.hold', () => {
     let round = 0;
     const { repo, pull, rouse, send } = await startPullReviewer(
       { policy: { hold: ['comment', 'status'], comment: { sticky: true } } },
-      () => ({ comment: { body: `Round ${++round}` }, status: { state: 'success', description: `${round}` } }),
+      () => ({
+        comment: { body: `Round ${++round}` },
+        status: { state: 'success', description: `${round}` },
+      }),
     );
     const earlier = await ledgerOf(rouse, await send(), 'held', 'held');
     const later = await ledgerOf(rouse, await send(), 'held', 'held');
@@ -153,7 +161,10 @@ describe('policy.hold', () => {
     expect(await statusesAfter(verdict, 'approve')).toEqual(['pending: Running.', 'success: Fine.']);
     expect(await statusesAfter(verdict, 'reject')).toEqual(notApproved);
     expect(await statusesAfter(verdict, 'cancel')).toEqual(notApproved);
-    expect(await statusesAfter(400)).toEqual(['pending: Running.', 'error: The task did not finish (failed).']);
+    expect(await statusesAfter(400)).toEqual([
+      'pending: Running.',
+      'error: The task did not finish (failed).',
+    ]);
   });
 });
 
@@ -180,7 +191,9 @@ describe('rouse approve', () => {
     for (const part of [...whole, '    context: ']) expect(shown).toContain(part);
     expect((await cli('tasks', '--state', 'held')).stdout).toContain('Held for approval: comment, status');
     const digest = /--digest (\w+)/.exec(shown)?.[1] ?? '';
-    expect((await cli('reject', task.actions[1].id, '--digest', digest)).stdout).toContain('status: cancelled');
+    expect((await cli('reject', task.actions[1].id, '--digest', digest)).stdout).toContain(
+      'status: cancelled',
+    );
     expect(await cli('approve', task.id, '--digest', digest)).toMatchObject({
       code: 1,
       stderr: expect.stringContaining('does not match that digest'),
