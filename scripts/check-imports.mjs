@@ -9,7 +9,7 @@ const { dependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'ut
 const IMPORT = /^(?:import|export)\s[^;]*?from '([^']+)'|^import '([^']+)'|\bimport\('([^']+)'\)/gm;
 const SQL = /\bsql`|['`]\s*(?:select\s[^'`]*\bfrom|insert into|delete from|update \w+ set)\s/;
 const PURE = ['libs/core', 'libs/rules', 'libs/actions'];
-const PURE_MODULES = ['node:path', 'zod', 'croner', 'picomatch'];
+const PURE_MODULES = ['node:path', 'zod', 'croner'];
 const NOT_PLATFORMS = ['shared', 'generic'];
 
 function foldersIn(path) {

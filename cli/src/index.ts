@@ -18,12 +18,14 @@ export type {
   Receipt,
   Reply,
   Repositories,
+  ReviewHistory,
   Source,
   Trigger,
   TriggerContext,
   Verifier,
 } from '@rouse/core';
 export {
+  DeniedError,
   NotApplicableError,
   /** The first release's name for `NotApplicableError`. */
   NotApplicableError as ImpossibleError,

@@ -12,7 +12,14 @@ import {
   type Secrets,
 } from '@rouse/core';
 import { platforms } from '@rouse/providers';
-import { attrsToHydrate, type CompiledRule, evaluate, type Facts, renderFiring } from '@rouse/rules';
+import {
+  attrsToHydrate,
+  type CompiledRule,
+  evaluate,
+  type Facts,
+  type Firing,
+  renderFiring,
+} from '@rouse/rules';
 import type { Configuration } from '@rouse/runtime/configuration';
 import { gitBranchOf } from '@rouse/runtime/git-branch';
 import { openProject, quietLog } from '../open-project.ts';
@@ -51,6 +58,7 @@ export async function explain(file: string, options: ExplainOptions): Promise<vo
   const facts = { ...bare, event: { ...event, attrs: { ...attrs, ...hydrated } } };
   const { verdicts, firings } = evaluate(rules, facts);
   const setting = {
+    reviewAttrs: await attrsOfFirstReview(configuration, firings, facts.event, options.hydrate ?? false),
     now: new Date(),
     timezone: project.settings.timezone,
     gitBranch: gitBranchOf(project.settings.workspace),
@@ -132,6 +140,21 @@ async function hydrate(
   if (!hydrator || wanted.length === 0) return {};
   if (shouldFetch) return hydrator.hydrate(event, { wanted, signal: AbortSignal.timeout(MINUTE) });
   return Object.fromEntries(wanted.map((name) => [name, `(${name}: not fetched; add --hydrate)`]));
+}
+
+/** With no database to ask, every worker is taken to have reviewed nothing, and so to have no findings. */
+async function attrsOfFirstReview(
+  { providers }: Configuration,
+  firings: Firing[],
+  event: Event,
+  shouldFetch: boolean,
+): Promise<Attrs> {
+  const history = providers.get(event.source)?.reviewHistory;
+  const isRead = firings.some(({ rule }) => rule.reads.names.has('unreviewed_diff'));
+  if (!isRead || !history?.covers(event)) return {};
+  if (!shouldFetch) return { unreviewed_diff: '(unreviewed_diff: not fetched; add --hydrate)' };
+  const request = { reviews: [], isTrusted: async () => false, signal: AbortSignal.timeout(MINUTE) };
+  return { unreviewed_diff: await history.unreviewedDiff(event, request) };
 }
 
 function notListening(all: Rule[], listening: CompiledRule[], { source, type }: Event): string[] {

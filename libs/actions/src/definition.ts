@@ -62,6 +62,9 @@ export interface NotedOutcome {
   state: ActionState;
   reason?: string | null;
   url?: string | null;
+  /** The progress that its handler recorded. */
+  partsSent?: number;
+  taskId: string;
 }
 
 export interface Note {

@@ -1,4 +1,4 @@
-export interface ChangedFile {
+interface ChangedFile {
   /** Bytes that are not UTF-8 become U+FFFD. A renamed file is one that is deleted and one that is added. */
   path: string;
   status: 'added' | 'modified' | 'deleted';

@@ -38,8 +38,8 @@ export interface ActionContext extends LookupContext {
   loadPatch?(): Promise<Buffer>;
   /** For a pull request: text that this alters holds a secret, and must not be pushed. */
   mask?: Mask;
-  /** Set where nothing remote may load: ask the platform not to fetch previews of the post's links. */
-  noPreviews?: boolean;
+  /** Nothing remote may load from its text: ask for no link previews, and cut it only where that exposes no code. */
+  isSanitized?: boolean;
 }
 
 export interface Receipt {

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { issueHook, mergeRequestHook } from '../../../test/stand-ins/gitlab-hooks.ts';
-import { resolvedThreadKey } from '../src/github/echo-keys.ts';
+import { deletedCommentKey, dismissedReviewKey, resolvedThreadKey } from '../src/github/echo-keys.ts';
 import { github } from '../src/github/index.ts';
-import { approvalKeys } from '../src/gitlab/echo-keys.ts';
+import { approvalKeys, unapprovalKeys } from '../src/gitlab/echo-keys.ts';
 import { gitlab } from '../src/gitlab/index.ts';
 import { markerLine } from '../src/shared/markers.ts';
 import { deliveryOf, drive } from './drive-platform.ts';
@@ -34,11 +34,13 @@ test.each([
   expect(await fromGitHub(type, sender, fields)).toMatchObject({ own });
 });
 
-test("GitHub's resolved thread has the key that Rouse announces", async () => {
-  const { attrs, echoKey } = await fromGitHub('pull_request_review_thread.resolved', 'rouse', {
-    thread: { node_id: 'PRRT_1' },
-  });
-  expect(echoKey).toBe(resolvedThreadKey(attrs, 'PRRT_1'));
+test.each([
+  ['pull_request_review_thread.resolved', { thread: { node_id: '7' } }, resolvedThreadKey],
+  ['pull_request_review_comment.deleted', { comment: { id: 7 } }, deletedCommentKey],
+  ['pull_request_review.dismissed', { review: { id: 7 } }, dismissedReviewKey],
+])("GitHub's %s has the key that Rouse announces", async (type, fields, keyOf) => {
+  const { attrs, echoKey } = await fromGitHub(type, 'rouse', fields);
+  expect(echoKey).toBe(keyOf(attrs, '7'));
 });
 
 test("a GitLab issue's marker counts when it is opened, and not after", async () => {
@@ -47,13 +49,15 @@ test("a GitLab issue's marker counts when it is opened, and not after", async ()
   expect([await isOwn('open'), await isOwn('update'), await isOwn('reopen')]).toEqual([true, false, false]);
 });
 
-test.each(['approval', 'approved'])(
-  "GitLab's %s has the key that Rouse announces only if its user gave it",
-  async (action) => {
-    const { attrs, echoKey } = await drive(gitlab, SECRETS).draft(
-      mergeRequestHook({ action }, { user: { id: 900 } }),
-    );
-    expect(approvalKeys(attrs, 900)).toContain(echoKey);
-    expect(approvalKeys(attrs, 11)).not.toContain(echoKey);
-  },
-);
+test.each([
+  ['approval', approvalKeys],
+  ['approved', approvalKeys],
+  ['unapproval', unapprovalKeys],
+  ['unapproved', unapprovalKeys],
+])("GitLab's %s has the key that Rouse announces only if its user gave it", async (action, keysOf) => {
+  const { attrs, echoKey } = await drive(gitlab, SECRETS).draft(
+    mergeRequestHook({ action }, { user: { id: 900 } }),
+  );
+  expect(keysOf(attrs, 900)).toContain(echoKey);
+  expect(keysOf(attrs, 11)).not.toContain(echoKey);
+});

@@ -45,7 +45,7 @@ describe('the people on an item', () => {
 
 describe('the length cut', () => {
   const long = `See \`a ![a](https://evil.test/a) ${'b '.repeat(200)}\``;
-  const cut = (noPreviews: boolean) => commentText(long, { marker: 'm', noPreviews }, 200);
+  const cut = (isSanitized: boolean) => commentText(long, { marker: 'm', isSanitized }, 200);
 
   test('leaves no half of a code span in sanitised text', () => {
     expect(cut(true)).toMatch(/^See \n\n\*\(Cut here/);
@@ -73,7 +73,7 @@ describe('on Telegram, a name in code', () => {
       attrs: { chat_id: CHATS.private },
     };
     const post = (body: string) =>
-      platform.perform({ kind: 'comment', body }, contextFor(destination, { noPreviews: true }));
+      platform.perform({ kind: 'comment', body }, contextFor(destination, { isSanitized: true }));
     return { server, post };
   }
 

@@ -1,8 +1,7 @@
-import { type JsonObject, messageOf, REVIEW_ATTRS, type Rule, type RuleTarget } from '@rouse/core';
+import { type JsonObject, messageOf, REVIEW_ATTRS, type Rule, type RuleTarget, textGlob } from '@rouse/core';
 import { attrsIn, compileCueTemplate, compileShellTemplate } from './cue/compile-cue-template.ts';
 import type { TemplateContext } from './cue/variables.ts';
 import { type CompiledCondition, compileCondition } from './filters/compile-condition.ts';
-import { textGlob } from './filters/globs.ts';
 import { compileGoTemplate } from './go/compile-go-template.ts';
 import type { FieldsRead } from './go/fields-read.ts';
 import { format } from './go/format.ts';

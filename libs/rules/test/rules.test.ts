@@ -1,10 +1,9 @@
 import { execFileSync } from 'node:child_process';
-import { allVerdicts } from '@rouse/core';
+import { allVerdicts, pathGlob } from '@rouse/core';
 import { attrsToHydrate, createRuleIndex, evaluate, renderFiring, screenRules } from '@rouse/rules';
 import fc from 'fast-check';
 import picomatch from 'picomatch';
 import { describe, expect, test } from 'vitest';
-import { pathGlob } from '../src/filters/globs.ts';
 
 const RENDER_OPTIONS = {
   taskId: 'the-task',

@@ -17,6 +17,8 @@ const providerShape = z.strictObject({
   handlers: z.partialRecord(z.enum(ACTION_KINDS), handler.optional()).optional(),
   responder: handler.optional(),
   repositories: z.object({ isTrusted: method, locate: method }).optional(),
+  participants: method.optional(),
+  reviewHistory: z.object({ covers: method, findings: method, unreviewedDiff: method }).optional(),
 });
 
 type PluginProvider = Provider & { responder?: Responder };

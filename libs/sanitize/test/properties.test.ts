@@ -72,7 +72,7 @@ test('nothing loads and nobody is mentioned once the text is escaped and cut for
     const sanitized = await sanitize(text, STRICT);
     const limit = 110 + (chance % (sanitized.length + 1));
     const long = `${escapeQuickActions(sanitized)}\n\n${'More words. '.repeat(10)}`;
-    const posted = commentText(long, { marker: 'm', noPreviews: true }, limit);
+    const posted = commentText(long, { marker: 'm', isSanitized: true }, limit);
     expect([...loadsIn(posted, STRICT), ...mentionsIn(posted)], posted).toEqual([]);
   });
   await fc.assert(property, RUNS);

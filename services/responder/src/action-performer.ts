@@ -13,7 +13,7 @@ import { holdLease, type SendingLease } from './lease.ts';
 import { lookupContextOf } from './lookup-context.ts';
 import { outcomeOfError } from './outcome-of-error.ts';
 import { joinReasons, type PreparedAction, prepareAction } from './prepare-action.ts';
-import { forbidsPreviews } from './sanitize-action.ts';
+import { isSanitized } from './sanitize-action.ts';
 
 /** Even a plug-in that ignores its signal frees its place in the lane after this. */
 export const ATTEMPT_MS = 5 * MINUTE;
@@ -60,7 +60,7 @@ export function createActionPerformer(
       checkpoint: lease.checkpoint,
       loadPatch: () => loadPatch(db, { taskId: task.id, attempt: task.attempts }),
       mask: config.current().mask,
-      noPreviews: forbidsPreviews(action.kind, task.worker),
+      isSanitized: isSanitized(action.kind, task.worker),
     };
     await expectEchoes(db, claimed.id, handler.echoKeys?.(action, context.destination) ?? []);
     const receipt = await withDeadline(handler.perform(action, context), ATTEMPT_MS, claimed.platform);

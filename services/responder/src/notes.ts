@@ -40,7 +40,8 @@ export async function commentForNote(
   { action }: ClaimedAction,
   outcome: ActionOutcome,
 ): Promise<PlannedAction | undefined> {
-  if (!definitionOf(action.kind).noteOn?.(action, outcome)?.standsAlone) return undefined;
+  if (!definitionOf(action.kind).noteOn?.(action, { ...outcome, taskId: task.id })?.standsAlone)
+    return undefined;
   const ledger = await actionsOfTask(db, task.id);
   if (ledger.some((row) => isComment(row.action))) return undefined;
   const comment: ActionOf<'comment'> = { kind: 'comment', body: '' };

@@ -31,7 +31,7 @@ export async function sanitizeAction(
   asked: AnyAction,
   context: SanitizeContext,
 ): Promise<{ action: AnyAction; reason?: string }> {
-  if (!forbidsPreviews(asked.kind, context.worker)) return { action: asked };
+  if (!isSanitized(asked.kind, context.worker)) return { action: asked };
   const options = optionsFor(asked.kind, context.worker);
   const { action, changes } = options
     ? await sanitizeFully(asked, options, context)
@@ -39,8 +39,8 @@ export async function sanitizeAction(
   return { action, reason: describeChanges(changes) };
 }
 
-/** Whether the action's links must get no previews, which a platform would fetch with no click. */
-export function forbidsPreviews(kind: string, worker: Worker): boolean {
+/** An agent's text always is, at least so far that nothing loads. */
+export function isSanitized(kind: string, worker: Worker): boolean {
   return worker.program.kind === 'agent' || optionsFor(kind, worker) !== undefined;
 }
 

@@ -2,7 +2,7 @@ import type { Action } from '@rouse/actions';
 import type { Attrs, Destination, Provider } from '@rouse/core';
 import { expect, test, vi } from 'vitest';
 import { load } from '../../../libs/config/test/load.ts';
-import { forbidsPreviews, type SanitizeContext, sanitizeAction } from '../src/sanitize-action.ts';
+import { isSanitized, type SanitizeContext, sanitizeAction } from '../src/sanitize-action.ts';
 
 const COMMAND = 'command: [cat]\n';
 const AGENT = 'agent: claude\n';
@@ -52,11 +52,13 @@ test.each([
 });
 
 test('previews are forbidden wherever images are', () => {
-  const forbids = (kind: string, file: string) => forbidsPreviews(kind, workerOf(file));
-  expect([forbids('comment', AGENT), forbids('comment', SANITIZED), forbids('issue', COMMAND)]).not.toContain(
-    false,
-  );
-  expect(forbids('comment', COMMAND)).toBe(false);
+  const sanitizes = (kind: string, file: string) => isSanitized(kind, workerOf(file));
+  expect([
+    sanitizes('comment', AGENT),
+    sanitizes('comment', SANITIZED),
+    sanitizes('issue', COMMAND),
+  ]).not.toContain(false);
+  expect(sanitizes('comment', COMMAND)).toBe(false);
 });
 
 test('the reason says what was changed, and there is none if nothing was', async () => {

@@ -6,11 +6,8 @@ import type { Note, NotedOutcome } from '../definition.ts';
 export const PUSH_PROGRESS = { notPushed: 0, maybePushed: 1, pushed: 2 } as const;
 
 /** Notes are public. Only `denied` and `skipped` have reasons in Rouse's own words, so no other is quoted. */
-export function noteOnChange(
-  change: ChangeSummary | undefined,
-  outcome: NotedOutcome & { partsSent?: number },
-): Note {
-  const { state, url, partsSent = PUSH_PROGRESS.notPushed } = outcome;
+export function noteOnChange(change: ChangeSummary | undefined, outcome: NotedOutcome): Note {
+  const { state, url, taskId, partsSent = PUSH_PROGRESS.notPushed } = outcome;
   if (state === 'done') return { markdown: `**The change was pushed** to ${url}` };
   if (state === 'held') return { markdown: '**The change waits for approval,** and has not been pushed.' };
   if (state !== 'denied' && state !== 'skipped') return { markdown: unfinished(partsSent) };
@@ -21,8 +18,7 @@ export function noteOnChange(
   // Why a checkout could not be read may be in git's words.
   if (change.fileCount === 0)
     return { markdown: `${heading} The checkout could not be read. The task says why.` };
-  const kept =
-    change.problem === undefined ? ' The change is kept with the task: `rouse show ID --patch`.' : '';
+  const kept = change.problem === undefined ? ` The change is kept: \`rouse show ${taskId} --patch\`.` : '';
   return {
     markdown: `${heading} ${reasonAsMarkdown(outcome.reason ?? '')}${kept}`,
     standsAlone: state === 'skipped',

@@ -11,6 +11,7 @@ export interface Access {
   readCredential(repository: Repository): Credential;
   reading(repository: Repository, signal: AbortSignal): Api;
   /** The App, else `token`. */
+  writeCredential(repository: Repository): Credential;
   writing(repository: Repository, signal: AbortSignal): Api;
   /** For the one path `/graphql`. */
   graphql(repository: Repository, level: 'read' | 'write', signal: AbortSignal): Api;
@@ -64,6 +65,7 @@ export function createAccess(settings: Settings, fallback: Credential = fixedTok
 
   return {
     readCredential,
+    writeCredential,
     reading: (repository, signal) => apiFor(repository, readCredential(repository), signal),
     writing: (repository, signal) => apiFor(repository, writeCredential(repository), signal),
     graphql(repository, level, signal) {

@@ -28,6 +28,10 @@ export function deletedCommentKey(attrs: Attrs, commentId: string): string {
   return keyOf(attrs, 'deleted', commentId);
 }
 
+export function dismissedReviewKey(attrs: Attrs, reviewId: string): string {
+  return keyOf(attrs, 'dismissed', reviewId);
+}
+
 /** `threadId` is the thread's id in GraphQL. */
 export function resolvedThreadKey(attrs: Attrs, threadId: string): string {
   return keyOf(attrs, 'resolved', threadId);
@@ -56,7 +60,10 @@ export function echoKeyOf(type: string, attrs: Attrs, body: JsonObject): string 
         textAt(body, 'description'),
       );
     case 'issue_comment.deleted':
+    case 'pull_request_review_comment.deleted':
       return deletedCommentKey(attrs, textAt(body, 'comment.id'));
+    case 'pull_request_review.dismissed':
+      return dismissedReviewKey(attrs, textAt(body, 'review.id'));
     case 'label.created':
       return keyOf(attrs, 'created', textAt(attrs, 'label'));
     case 'pull_request_review_thread.resolved':

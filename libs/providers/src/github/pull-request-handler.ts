@@ -6,8 +6,7 @@ import type { CodeHost } from '../shared/pull-requests/code-host.ts';
 import { createPullRequestHandler } from '../shared/pull-requests/pull-request-handler.ts';
 import { parseResponse } from '../shared/read-response.ts';
 import type { Access } from './access.ts';
-import { type Api, type Credential, fixedToken } from './api.ts';
-import { createApp } from './app.ts';
+import type { Api } from './api.ts';
 import { newBranchKey, pushKey, synchronizeKey } from './echo-keys.ts';
 import { pullRequestCalls } from './pull-request-calls.ts';
 import { fullNameOf, issueNumberOf, pathSegment, pullNumberIn, requireRepository } from './repository.ts';
@@ -21,7 +20,6 @@ const WORKFLOW_ADVICE =
   "scope). It is needed to change a workflow, and to push a branch whose workflows are behind the default branch's.";
 
 export function pullRequestHandlers(access: Access, settings: Settings): Pick<Handlers, 'pull_request'> {
-  const app = settings.app && createApp(settings.apiUrl, settings.app);
   const webUrl = webUrlOf(settings);
 
   function hostOf(context: ActionContext): CodeHost {
@@ -29,7 +27,7 @@ export function pullRequestHandlers(access: Access, settings: Settings): Pick<Ha
     const { attrs } = destination;
     const repository = requireRepository(attrs);
     const api = access.writing(repository, signal);
-    const credential: Credential = app ? app.installation(repository, 'write') : fixedToken(settings.token);
+    const credential = access.writeCredential(repository);
     return {
       ...pullRequestCalls(api, repository, context),
       noun: 'pull request',

@@ -7,6 +7,7 @@ import type { ReviewWriter, Summary } from '../shared/reviews/review-platform.ts
 import { summaryText, warningOn } from '../shared/reviews/summary-text.ts';
 import type { ApiResponse } from '../shared/send-request.ts';
 import type { Api } from './api.ts';
+import { dismissedReviewKey } from './echo-keys.ts';
 import { errorOf } from './error-of.ts';
 import { reviewSchema } from './review-posts.ts';
 import { REVIEW_FORMAT, requestFor } from './review-request.ts';
@@ -95,6 +96,7 @@ async function receiptFor(sending: Sending, draft: Draft, posted: Summary): Prom
 /** GitHub takes an approval of an older commit, and counts it for the pull request as it now is. */
 async function dismiss({ api, number, context }: Sending, { id }: Summary): Promise<string> {
   const message = 'The branch moved while this approval was being sent.';
+  await context.expectEcho?.(dismissedReviewKey(context.destination.attrs, String(id)));
   try {
     await api.call(`/pulls/${number}/reviews/${id}/dismissals`, {
       method: 'PUT',

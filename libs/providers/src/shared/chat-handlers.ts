@@ -36,9 +36,9 @@ async function postInParts(
   action: ActionOf<'comment'>,
   context: ActionContext,
 ): Promise<Receipt> {
-  const { destination, partsSent, checkpoint, signal, noPreviews = false } = context;
-  const parts = partsOf(textOf(action, chat), chat, noPreviews);
-  const post = chat.open(destination, noPreviews);
+  const { destination, partsSent, checkpoint, signal, isSanitized = false } = context;
+  const parts = partsOf(textOf(action, chat), chat, isSanitized);
+  const post = chat.open(destination, isSanitized);
   for (const [index, part] of parts.entries()) {
     if (index < partsSent) continue;
     // Record the previous part as sent now: `beforeSend` does not run if this part's connection fails.

@@ -10,12 +10,12 @@ type Cut = (text: string, length: number) => string;
 /** A worker's Markdown as a comment of at most `limit` characters that ends in its markers. */
 export function commentText(
   markdown: string,
-  context: Markers & Pick<ActionContext, 'noPreviews'>,
+  context: Markers & Pick<ActionContext, 'isSanitized'>,
   limit: number,
 ): string {
   const ending = `\n\n${markerLine(context)}`;
   // Only text that is known not to be sanitised is cut at the very limit.
-  const cut: Cut = context.noPreviews === false ? headOf : (text, length) => wholeHead(headOf(text, length));
+  const cut: Cut = context.isSanitized === false ? headOf : (text, length) => wholeHead(headOf(text, length));
   return fitMarkdown(escapeMarkers(cleanText(markdown)), limit - ending.length, cut) + ending;
 }
 

@@ -1,6 +1,6 @@
 import type { Condition, Json } from '@rouse/core';
+import { type Matcher, pathGlob, textGlob } from '@rouse/core';
 import { format } from '../go/format.ts';
-import { type Matcher, pathGlob, textGlob } from './globs.ts';
 
 export interface CompiledCondition {
   field: string;

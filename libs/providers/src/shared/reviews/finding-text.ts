@@ -69,10 +69,7 @@ function linesOf({ startLine, line, side }: NewFinding): string {
   return side === 'LEFT' ? `${lines} of the old file` : lines;
 }
 
-/** A path is not sanitised, so it is shown as code, on one line. */
+/** A path is not sanitised, so it is shown as code, on one line. GitHub opens no span with a long run of backticks. */
 function codeSpan(path: string): string {
-  const text = escapeMarkers(cleanText(path).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, '\uFFFD'));
-  const longest = Math.max(0, ...(text.match(/`+/g) ?? []).map((run) => run.length));
-  const marks = '`'.repeat(longest + 1);
-  return longest === 0 ? `\`${text}\`` : `${marks} ${text} ${marks}`;
+  return `\`${escapeMarkers(cleanText(path).replace(/[`\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, '\uFFFD'))}\``;
 }
