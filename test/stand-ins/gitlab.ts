@@ -20,7 +20,7 @@ import {
 } from './server.ts';
 
 export { branchPushHook, itemHook, itemNoteHook } from './gitlab/hooks.ts';
-export { type GitBackedProject, type MergeRequest, SHAS } from './gitlab/project.ts';
+export { type GitBackedProject, SHAS } from './gitlab/project.ts';
 export { BOT, USERS } from './gitlab/users.ts';
 
 export const PROJECT = 'acme/platform/api';

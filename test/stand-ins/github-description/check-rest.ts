@@ -33,7 +33,7 @@ export function createRestCheck(operations: Operation[]): (request: SeenRequest)
 
 function createAjv(coerceTypes: boolean): Ajv {
   const ajv = new Ajv({ allErrors: true, strict: false, validateSchema: false, coerceTypes });
-  return addFormats.default(ajv);
+  return addFormats.default(ajv).addFormat('repo.nwo', /^[\w.-]+(\/[\w.-]+)?$/);
 }
 
 function literalLength({ path }: Operation): number {
