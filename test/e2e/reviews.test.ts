@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { onTest, TEST_SOURCE } from '../support/api.ts';
 import { startClockedRouse } from '../support/clocked-rouse.ts';
 import { type Call, startWorkers } from '../support/endpoint-worker.ts';
+import { onPull, startHub } from '../support/github-project.ts';
 import { available, hasProgram } from '../support/needs.ts';
 import {
   CHANGED,
@@ -173,5 +174,22 @@ describe.runIf(hasGit)('earlier reviews', () => {
     pull.repo.addPull({ files: { 'polled.js': 'polled\n' } });
     await rouse.jump(5 * MINUTE);
     expect((await workers.call(1)).prompt).toMatch(/^diff --git.*\+polled\n$/s);
+  });
+});
+
+test('a refused look-up of earlier reviews fails only the task that reads them', async () => {
+  const { hub, repo } = await startHub();
+  const workers = await startWorkers();
+  const rouse = await startRouse({
+    ...workers.files({ reviewer: onPull({ prompt: '{{.unreviewed_diff}}' }), other: onPull() }),
+    'secrets.yml': { github: hub.secrets },
+  });
+  hub.inject({ kind: 'fail', status: 404 }, { times: Number.POSITIVE_INFINITY });
+
+  const { tasks } = await rouse.ended(await rouse.deliver('github', hub.pullRequestDelivery(repo.addPull())));
+
+  expect(Object.fromEntries(tasks.map((task) => [task.worker_name, task]))).toMatchObject({
+    reviewer: { state: 'failed', reason: expect.stringMatching(/could not be read.*404/) },
+    other: { state: 'completed' },
   });
 });

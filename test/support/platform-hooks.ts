@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { REVIEW_ATTRS } from '@rouse/core';
 import { platforms } from '@rouse/providers';
 import { expect } from 'vitest';
 import { available, sharedPath } from './needs.ts';
@@ -32,10 +33,12 @@ export async function deliverPublicBodies(rouse: Rouse, name: string, secrets: S
   return accepted;
 }
 
-/** A prompt that prints every variable that the platform's events can have. */
+/** A prompt that prints every variable that the platform's events can have. Earlier reviews are a worker's, not an event's. */
 export function everyVariable(name: string) {
   const attrs = platforms.find((platform) => platform.name === name)?.attrsOf('*') ?? [];
-  return ['type', 'actor', 'subject', ...attrs].map((attr) => `${attr}={{.${attr}}}`).join('\n');
+  return ['type', 'actor', 'subject', ...attrs.filter((attr) => !REVIEW_ATTRS.includes(attr))]
+    .map((attr) => `${attr}={{.${attr}}}`)
+    .join('\n');
 }
 
 export const UNPRINTABLE = /=(undefined|null|<no value>|\[object Object\]|[-\d.]+e\+\d+)$/m;

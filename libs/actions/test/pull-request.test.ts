@@ -231,7 +231,7 @@ describe('links', () => {
 
 describe('the note', () => {
   function noteOn(state: ActionState, outcome: object = {}, change = changeOf('a')) {
-    return pullRequest.noteOn?.(actionOf(change), { state, ...outcome });
+    return pullRequest.noteOn?.(actionOf(change), { state, taskId: 'the-task', ...outcome });
   }
 
   test('links to what was pushed', () => {
@@ -242,7 +242,9 @@ describe('the note', () => {
 
   test('stands alone where a change had nowhere to go, and says that it is kept', () => {
     expect(noteOn('skipped', { reason: 'It conflicts.' })).toEqual({
-      markdown: expect.stringMatching(/^\*\*Nothing was pushed.\*\* It conflicts. .*kept/),
+      markdown: expect.stringMatching(
+        /^\*\*Nothing was pushed.\*\* It conflicts. .*kept: `rouse show the-task --patch`/,
+      ),
       standsAlone: true,
     });
     expect(noteOn('skipped', {}, changeOf())).toEqual({

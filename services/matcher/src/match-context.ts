@@ -4,6 +4,12 @@ import type { Configuration } from '@rouse/runtime';
 import type { StoredEvent } from '@rouse/store';
 import type { Trust } from './approval.ts';
 
+/** What a template reads of its worker's earlier reviews, or why the platform refused it. */
+export interface EarlierReviews {
+  attrs?: Attrs;
+  refusal?: string;
+}
+
 /** An event, with everything needed to judge it. */
 export interface MatchContext {
   configuration: Configuration;
@@ -16,7 +22,7 @@ export interface MatchContext {
   facts: Facts;
   hydrated: Attrs;
   /** What a task's templates read of its worker's earlier reviews. */
-  reviewAttrs?: Map<RuleTarget, Attrs>;
+  earlierReviews?: Map<RuleTarget, EarlierReviews>;
   trust?: Trust;
 }
 

@@ -53,10 +53,17 @@ function render(
 ): Pick<NewTask, 'prompt'> & Partial<NewTask> {
   const { rule } = firing.rule;
   const { settings } = context.configuration.project;
+  const { attrs: reviewAttrs, refusal } = context.earlierReviews?.get(firing.target) ?? {};
+  if (refusal !== undefined)
+    return {
+      prompt: '',
+      state: 'failed',
+      reason: `Its earlier reviews or its diff could not be read: ${refusal}`,
+    };
   try {
     const { group, ...prompts } = renderFiring(firing, context.facts, {
       taskId,
-      reviewAttrs: context.reviewAttrs?.get(firing.target),
+      reviewAttrs: reviewAttrs,
       now: new Date(),
       timezone: settings.timezone,
       gitBranch: rule.subscription ? gitBranchOf(settings.workspace) : '',

@@ -1,8 +1,16 @@
-import { type Attrs, cleanObject, type HistoryRequest, REVIEW_ATTRS, type RuleTarget } from '@rouse/core';
+import {
+  type Attrs,
+  cleanObject,
+  type HistoryRequest,
+  messageOf,
+  PermanentError,
+  REVIEW_ATTRS,
+  type RuleTarget,
+} from '@rouse/core';
 import { type CompiledRule, evaluate, type Firing } from '@rouse/rules';
 import { type Db, loadReviews } from '@rouse/store';
 import { listsActor } from './approval.ts';
-import type { MatchContext } from './match-context.ts';
+import type { EarlierReviews, MatchContext } from './match-context.ts';
 
 function readsReviews({ reads }: CompiledRule): boolean {
   return REVIEW_ATTRS.some((name) => reads.names.has(name));
@@ -25,7 +33,7 @@ export async function lookUpReviews(
   const history = configuration.providers.get(event.platform)?.reviewHistory;
   if (!history) return context;
   const isMember = createMemberCheck(context, signal);
-  const reviewAttrs = new Map<RuleTarget, Attrs>();
+  const earlierReviews = new Map<RuleTarget, EarlierReviews>();
   for (const { rule, target } of firingsThatReadReviews(context)) {
     const reviews = await loadReviews(db, event, target.worker);
     const isTrusted = async (actor: string, attrs: Attrs) =>
@@ -33,11 +41,16 @@ export async function lookUpReviews(
     const request = { reviews, isTrusted, signal };
     const attrs: Attrs = {};
     const { names } = rule.reads;
-    if (names.has('findings')) attrs.findings = await history.findings(event, request);
-    if (names.has('unreviewed_diff')) attrs.unreviewed_diff = await history.unreviewedDiff(event, request);
-    reviewAttrs.set(target, cleanObject(attrs));
+    try {
+      if (names.has('findings')) attrs.findings = await history.findings(event, request);
+      if (names.has('unreviewed_diff')) attrs.unreviewed_diff = await history.unreviewedDiff(event, request);
+      earlierReviews.set(target, { attrs: cleanObject(attrs) });
+    } catch (error) {
+      if (!(error instanceof PermanentError)) throw error;
+      earlierReviews.set(target, { refusal: configuration.mask(messageOf(error)) });
+    }
   }
-  return { ...context, reviewAttrs };
+  return { ...context, earlierReviews };
 }
 
 /** Asks the platform once for each person. */
