@@ -210,7 +210,11 @@ describe('links', () => {
     ['meta/workflows/a.yml', { '.github': 'meta' }, 'as ".github/workflows/a.yml"'],
     ['meta/ci/a.yml', { '.github': 'meta', 'meta/workflows': 'ci' }, 'as ".github/workflows/a.yml"'],
     ['settings.json', { '.claude': '.' }, 'as ".claude/settings.json"'],
-    ['d/x', Object.fromEntries([...'abcdefghij'].map((name) => [`d/${name}`, '.'])), 'too many to check'],
+    [
+      'd/x',
+      Object.fromEntries(Array.from({ length: 256 }, (_, index) => [`d/${index}`, '.'])),
+      'too many to check',
+    ],
   ])('%s is denied among %j', (path, links, reason) => {
     expect(judge(path, {}, links)).toContain(reason);
   });
@@ -222,6 +226,7 @@ describe('links', () => {
       'lib/all': '../src',
       'd/loop': '..',
       old: '/usr',
+      ...Object.fromEntries([...'abcdefghij'].map((name) => [`examples/${name}/lib`, '../..'])),
     };
     for (const path of ['docs/y.md', 'meta/FUNDING.yml', 'lib/all', 'src/a.ts'])
       expect(judge(path, {}, links)).toBeUndefined();

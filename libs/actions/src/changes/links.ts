@@ -56,17 +56,26 @@ function isAbsolute(target: string): boolean {
 
 /** The other paths whose content changes with `path`, through links. It stops after `MAX_ALIASES`. */
 export function aliasesOf(path: string, links: ResolvedLink[]): string[] {
-  const found = [{ path, used: new Set<ResolvedLink>() }];
-  // The loop also visits what it adds. A link to a folder above itself would add for ever, so each is used once.
+  const found: { path: string; used: ResolvedLink[] }[] = [{ path, used: [] }];
+  // The loop also visits what it adds.
   for (const { path: known, used } of found) {
     const folded = foldPath(known);
-    for (const link of links) {
-      const alias = used.has(link) ? undefined : aliasBy(link, known, folded);
-      if (alias !== undefined) found.push({ path: alias, used: new Set(used).add(link) });
+    for (const link of links.filter((each) => mayFollow(each, used))) {
+      const alias = aliasBy(link, known, folded);
+      if (alias !== undefined) found.push({ path: alias, used: [...used, link] });
     }
     if (found.length > MAX_ALIASES) break;
   }
   return found.slice(1).map((alias) => alias.path);
+}
+
+/** Links to a folder above themselves can be followed in any order and for ever, so a path passes only one. */
+function mayFollow(link: ResolvedLink, used: ResolvedLink[]): boolean {
+  return !used.includes(link) && !(used.some(leadsUp) && leadsUp(link));
+}
+
+function leadsUp({ path, end }: ResolvedLink): boolean {
+  return end === '' || (end !== undefined && path.startsWith(`${end}/`));
 }
 
 function aliasBy(

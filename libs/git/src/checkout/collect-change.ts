@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { type Change, MAX_LISTED_FILES, MINUTE, messageOf } from '@rouse/core';
 import { type Edit, findEdits } from './find-edits.ts';
 import { findSubmoduleEdit, type OpenSubmodule } from './find-submodule-edit.ts';
-import { sizeOfPatch, withoutHeadings } from './patch-sections.ts';
+import { sizeOfPatch, withoutHeadings, withoutOldContent } from './patch-sections.ts';
 import { quoted, readable } from './paths.ts';
 import type { CheckoutFolders } from './request.ts';
 import { readSnapshot } from './snapshot.ts';
@@ -57,9 +57,13 @@ async function readChange(tree: WorkTree, openSubmodule: OpenSubmodule, maxBytes
   if (overLimit) return { ...changeOf(tree, edits.files), size: bytesOf(edits.files), problem: overLimit };
 
   const { id, files } = await stageEdits(tree, edits.files);
-  const diff = ['diff-tree', '--patch', '--binary', '--full-index', '--no-renames', tree.commit, id];
-  const output = await tree.bareGit(diff, { maxBytes });
-  const patch = withoutHeadings(output);
+  const diff = (...options: string[]) =>
+    tree.bareGit(['diff-tree', '--patch', '--full-index', '--no-renames', ...options, tree.commit, id], {
+      maxBytes,
+    });
+  // With `--binary`, a deleted binary file would bring all its content, which `git apply` does not need.
+  const output = Buffer.concat([await diff('--diff-filter=D'), await diff('--diff-filter=d', '--binary')]);
+  const patch = withoutOldContent(withoutHeadings(output));
   const size = output.length > maxBytes ? output.length : sizeOfPatch(patch);
   if (size > maxBytes) return { ...changeOf(tree, files), size, problem: tooLarge(maxBytes) };
 

@@ -2,13 +2,17 @@ import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { CheckoutSource } from '@rouse/core';
-import { type Clone, FULL_DEPTH, findCommit } from './clone.ts';
+import { type Clone, findCommit } from './clone.ts';
 import type { CheckoutContext } from './request.ts';
 
 /** A ref and not a SHA, since a Job's variables are set before anyone knows which commits the server still has. */
 export const BASE_REF = 'refs/rouse/base';
 
 const DEPTH_FACTOR = 4;
+/** Showing that a merge base is the nearest can take a whole history, so from this depth on any will do. */
+const SUFFICIENT_DEPTH = 256;
+/** Only a whole history shows that there is none. */
+const MAX_DEPTH = 4096;
 
 type Base = NonNullable<CheckoutSource['base']>;
 
@@ -35,17 +39,15 @@ export async function fetchBase(
   const [tipRef] = branchRefs;
   const candidates = [sha, tipRef].filter((revision) => revision !== undefined);
 
-  const refspecs: string[] = [];
-  for (const refspec of [sha, branch && `+refs/heads/${branch}:${tipRef}`]) {
-    if (refspec && (await clone.tryFetch(head.depth, [refspec]))) refspecs.push(refspec);
-  }
-  await deepenToMergeBases(clone, head, refspecs, candidates);
-
+  if (sha) await clone.tryFetch(head.depth, [sha]);
+  if (branch) await clone.tryFetch(head.depth, [`+refs/heads/${branch}:${tipRef}`]);
   const commits = await commitsAmong(clone, candidates);
+  await deepenToMergeBases(clone, head, commits);
+
   const related = await relatedToHead(clone, commits);
   const [commit, tip] = related.length > 0 ? related : commits;
   if (commit === undefined) return log('The checkout has no base: the server no longer has it.');
-  if (related.length === 0) log('The checkout shares no history with its base.');
+  if (related.length === 0) log(`The checkout shares no history with its base, within ${MAX_DEPTH} commits.`);
   if (sha && !commit.startsWith(sha)) log(`The base ${sha} is gone, so ${branch} takes its place.`);
 
   await clone.git('update-ref', BASE_REF, commit);
@@ -61,16 +63,13 @@ async function relatedToHead(clone: Clone, commits: string[]): Promise<string[]>
   return commits.filter((_, index) => mergeBases[index] !== undefined);
 }
 
-async function deepenToMergeBases(
-  clone: Clone,
-  head: FetchedHead,
-  refspecs: string[],
-  bases: string[],
-): Promise<void> {
+/** It asks for the bases by SHA, since git would not deepen a ref that is up to date. */
+async function deepenToMergeBases(clone: Clone, head: FetchedHead, bases: string[]): Promise<void> {
   let { depth } = head;
-  while (depth < FULL_DEPTH && (await isHistoryCut(clone, bases))) {
-    depth = Math.min(depth * DEPTH_FACTOR, FULL_DEPTH);
-    if (!(await clone.tryFetch(depth, [head.refspec, ...refspecs]))) return;
+  while (depth < MAX_DEPTH && (await isHistoryCut(clone, bases))) {
+    if (depth >= SUFFICIENT_DEPTH && (await relatedToHead(clone, bases)).length === bases.length) return;
+    depth = Math.min(depth * DEPTH_FACTOR, MAX_DEPTH);
+    if (!(await clone.tryFetch(depth, [head.refspec, ...bases]))) return;
   }
 }
 
@@ -82,7 +81,7 @@ async function isHistoryCut(clone: Clone, bases: string[]): Promise<boolean> {
   const shallowFile = join(clone.folder, '.git/shallow');
   if (!existsSync(shallowFile)) return false;
   const withoutParents = new Set((await readFile(shallowFile, 'utf8')).trim().split('\n'));
-  for (const base of await commitsAmong(clone, bases)) {
+  for (const base of bases) {
     const onOneSide = await clone.git('rev-list', `${base}...HEAD`, '--');
     if (onOneSide.split('\n').some((commit) => withoutParents.has(commit))) return true;
   }

@@ -1,4 +1,4 @@
-import type { Change, Mask } from '@rouse/core';
+import { type Change, holdsSecret, type Mask } from '@rouse/core';
 import { bytesIn } from './binary-hunk.ts';
 import { type PatchSection, sectionsOf } from './patch-sections.ts';
 import { readable } from './paths.ts';
@@ -11,9 +11,8 @@ const NEAR_SECRET =
 
 /** A change that is safe to store. If a secret had to be masked in it, it has a `problem`. */
 export function maskChange(change: Change, mask: Mask): Change {
-  const holdsSecret = (text: string) => mask(text) !== text;
   const sections = sectionsOf(change.patch).map((section) => maskSection(section, mask));
-  const isInName = change.files.some(({ path, status }) => status === 'added' && holdsSecret(path));
+  const isInName = change.files.some(({ path, status }) => status === 'added' && holdsSecret(path, mask));
 
   let problem = change.problem && mask(change.problem);
   if (isInName || sections.some(({ secret }) => secret === 'added')) problem = ADDS_SECRET;
@@ -27,19 +26,14 @@ export function maskChange(change: Change, mask: Mask): Change {
 }
 
 function maskSection(
-  { text, hunks, whole }: PatchSection,
+  { text, hunk, whole }: PatchSection,
   mask: Mask,
 ): { bytes: Buffer; secret?: 'added' | 'old' } {
-  const holdsSecret = (found: string) => mask(found) !== found;
-  const [newContent = '', oldContent = ''] = hunks.map((hunk) => bytesIn(hunk).toString());
   const lines = readable(text);
   const addedLines = lines.split('\n').filter((line) => line.startsWith('+'));
-  const added = addedLines.map((line) => line.slice(1)).join('\n');
-
+  const added = hunk ? bytesIn(hunk).toString() : addedLines.map((line) => line.slice(1)).join('\n');
+  const isAdded = holdsSecret(added, mask);
+  if (!isAdded && !holdsSecret(lines, mask)) return { bytes: Buffer.from(whole, 'latin1') };
   // Compressed content cannot be masked, so such a file keeps only its header.
-  if (holdsSecret(added) || holdsSecret(newContent))
-    return { bytes: Buffer.from(mask(lines)), secret: 'added' };
-  if (holdsSecret(lines) || holdsSecret(oldContent))
-    return { bytes: Buffer.from(mask(lines)), secret: 'old' };
-  return { bytes: Buffer.from(whole, 'latin1') };
+  return { bytes: Buffer.from(mask(lines.replaceAll('\0', ''))), secret: isAdded ? 'added' : 'old' };
 }

@@ -1,4 +1,4 @@
-import type { Mask } from '@rouse/core';
+import { holdsSecret, type Mask } from '@rouse/core';
 import { withoutHeadings } from '../checkout/patch-sections.ts';
 import { readable, splitFields } from '../checkout/paths.ts';
 import { fetchBlobs } from './fetch-objects.ts';
@@ -117,16 +117,11 @@ async function findSecret(
   { lines, binaryIds }: Additions,
   mask: Mask,
 ): Promise<string | undefined> {
-  // In UTF-16, a secret has a NUL between its letters.
-  const holdsSecret = (text: string) => {
-    const letters = text.replaceAll('\0', '');
-    return mask(letters) !== letters;
-  };
   const binaries = [...(await readBlobs(repository, binaryIds))].map(([id, blob]) => ({
     id,
     text: blob.toString(),
   }));
-  const ids = [...lines, ...binaries].filter(({ text }) => holdsSecret(text)).map(({ id }) => id);
-  const isNamedBySecret = ({ before, path }: Difference) => before === undefined && holdsSecret(path);
+  const ids = [...lines, ...binaries].filter(({ text }) => holdsSecret(text, mask)).map(({ id }) => id);
+  const isNamedBySecret = ({ before, path }: Difference) => before === undefined && holdsSecret(path, mask);
   return differences.find((each) => ids.includes(each.after ?? '') || isNamedBySecret(each))?.path;
 }

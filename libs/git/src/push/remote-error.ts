@@ -8,7 +8,7 @@ const NOT_ON_SERVER = /not our ref|unadvertised object|couldn't find remote ref/
 
 /** The login, the address or the certificate is wrong. A time-out (408) and a rate limit (429) pass. */
 const REFUSED_REQUEST =
-  /Authentication failed|could not read Username|repository '.*' not found|(returned error:|HTTP) (3\d\d|4(?!08|29)\d\d)\b|certificate/i;
+  /Authentication failed|could not read Username|repository '.*' not found|(returned error:|HTTP) (3\d\d|4(?!08|29)\d\d)\b|SSL certificate|certificate (verif|subject)/i;
 
 /** The server took the push, and a rule or a hook of its own then said no. */
 const REFUSED_PUSH = /\[remote rejected\] \((.*)\)/;

@@ -33,7 +33,7 @@ describe.runIf(hasGit)("a checkout's base", () => {
     expect(notes).toEqual([]);
   });
 
-  test('has its merge base however far back that is', async () => {
+  test('has its merge base when that is far back', async () => {
     const { repository, mergeBase, request } = branched({ behind: 70 });
     const { sh } = await checkOutOf(repository, request);
     expect(sh(`git merge-base ${BASE_REF} HEAD`)).toBe(mergeBase);
@@ -53,12 +53,26 @@ describe.runIf(hasGit)("a checkout's base", () => {
     expect(sh(`git merge-base ${sha} HEAD`)).toBe(nearest);
   });
 
+  test('is fetched without the whole history, though it has merged a branch from the first commit', async () => {
+    const repository = addRepository({ file: 'text' });
+    const { git } = repository;
+    const first = git.sha('main') ?? '';
+    const mergeBase = addCommits(repository, 'main', 300);
+    const revision = addCommits(repository, 'topic', 1);
+    const sha = git.commit({}, { merge: git.commit({ side: 'x' }, { ref: 'side', parent: first }) });
+
+    const { sh } = await checkOutOf(repository, { revision, base: { sha } });
+    expect(sh(`git merge-base ${sha} HEAD`)).toBe(mergeBase);
+    expect(Number(sh('git rev-list --count --all HEAD'))).toBeLessThan(300);
+  });
+
   test("stays the event's commit when its branch has moved on", async () => {
-    const { repository, sha, request } = branched();
+    const { repository, sha, request } = branched({ before: 20 });
     const tip = repository.git.commit({}, { merge: request.revision });
     const { sh } = await checkOutOf(repository, request);
     expect(sh(`git rev-parse ${BASE_REF} origin/main`)).toBe(`${sha}\n${tip}`);
     expect(diffsBy(sh, [BASE_REF])).toEqual(['topic']);
+    expect(Number(sh('git rev-list --count --all'))).toBeLessThan(10);
   });
 
   test.each(['deleted', 'replaced by an unrelated history'])('works when its branch was %s', async (fate) => {

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { MAX_LISTED_FILES } from '@rouse/core';
@@ -96,6 +97,17 @@ describe.runIf(hasGit)('a change', () => {
     const { size, patch } = await changeBy('truncate -s 2M new; echo x >>old', files);
     expect(patch.length).toBeLessThan(MIB / 10);
     expect(size / MIB).toBeCloseTo(3, 2);
+  });
+
+  test('holds nothing of what a binary file was, so deleting a large one costs nothing', async () => {
+    const files = {
+      video: Buffer.concat([Buffer.of(0), randomBytes(2 * MIB)]),
+      image: Buffer.alloc(2 * MIB),
+      file: 'text\n',
+    };
+    const change = await changeBy("rm video; printf '\\0' >image; echo more >>file", files);
+    expect([change.fileCount, change.problem]).toEqual([3, undefined]);
+    expect(change.patch.length).toBeLessThan(1000);
   });
 
   test('keeps a small edit to a file that is larger than the limit', async () => {

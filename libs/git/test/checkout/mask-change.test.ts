@@ -17,6 +17,7 @@ describe.runIf(hasGit)('a known secret', () => {
     ['text that is not UTF-8', `printf '\\351${SECRET}' >>file`],
     ['base64', `echo ${Buffer.from(SECRET).toString('base64')} >new`],
     ['a new binary file', `printf '\\0${SECRET}' >new`],
+    ['UTF-16', `printf '${[...SECRET].join('\\000')}' >new`],
     ['an edit to a binary file', `printf '${SECRET}' >>image`],
     ["a link's target", `ln -s ${SECRET} link`],
     ["an empty file's name", `touch ${SECRET}`],
@@ -46,6 +47,15 @@ describe.runIf(hasGit)('a known secret', () => {
     );
     expect(masked.problem).toBeUndefined();
     expect(masked.patch.toString()).not.toContain('sk-ant');
+  });
+
+  test("is not a key's first line, which every key shares", async () => {
+    const header = '-----BEGIN RSA PRIVATE KEY-----';
+    const keyMask = createMask([`${header}\n${SECRET}\n-----END RSA PRIVATE KEY-----`]);
+    const problemOf = async (line: string) =>
+      maskChange(await changeBy(`echo ${line} >>file`, FILES), keyMask).problem;
+    expect(await problemOf(header)).toBeUndefined();
+    expect(await problemOf(SECRET)).toContain('holds a secret');
   });
 
   test('is all that masking changes', async () => {
