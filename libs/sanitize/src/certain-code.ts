@@ -7,6 +7,8 @@ import { readFencedBlock } from './read-fenced-block.ts';
 const LONE_TAG = /^[ \t>*+\-\d.)]*<\/?[a-z][^<>\n]*>[ \t\r]*$/im;
 /** Some renderers take the lines after it for a link's destination or title. */
 const OPEN_DEFINITION = /\]:\s*(?:$|[^\s\]]+\s+["'(])/;
+/** The end of `list[str]` or `a[b[0]]`. No definition has a label that follows a word, or holds a bracket. */
+const SUBSCRIPT = /(?<=[\p{L}\w])\[[^[\]\\\n]*\]+/gu;
 const TABLE_RULE = /^(?=.*[|:])[ \t>|:]*-[ \t|:\-\r]*$/m;
 const DOLLAR_IN_PARAGRAPH = /^(?:(?!\n[ \t\r]*\n)[^$])*\$/;
 const BLANK_LINE = /\n[ \t\r]*\n/;
@@ -77,7 +79,10 @@ function leadAfter(earlier: Lead, gap: string): Lead {
   const wholeLines = added.slice(0, added.lastIndexOf('\n') + 1);
   const lead = paragraphs.length > 1 ? EMPTY_LEAD : earlier;
   return {
-    hasUnclearLine: lead.hasUnclearLine || LONE_TAG.test(wholeLines) || OPEN_DEFINITION.test(wholeLines),
+    hasUnclearLine:
+      lead.hasUnclearLine ||
+      LONE_TAG.test(wholeLines) ||
+      OPEN_DEFINITION.test(wholeLines.replace(SUBSCRIPT, '')),
     hasStrayBacktick: lead.hasStrayBacktick || added.includes('`'),
     hasDollar: lead.hasDollar || added.includes('$'),
     hasTwoBrackets: lead.hasTwoBrackets || added.includes('[['),

@@ -6,6 +6,8 @@ import { type Range, rangeAt } from './range.ts';
  * to spare what is not. So a parser that overlooks something lets nothing through.
  */
 export interface Layout {
+  /** It is not Markdown, so a backslash would show. */
+  isPlain?: boolean;
   /** Code that every renderer shows as code. */
   code: Range[];
   /** The fenced blocks among that code. */
@@ -50,6 +52,9 @@ export const UNPARSED: Layout = {
   images: [],
   attributesOf: () => undefined,
 };
+
+/** For a title or a commit message. */
+export const PLAIN: Layout = { ...UNPARSED, isPlain: true };
 
 export function* matchesOutsideCode(
   text: string,

@@ -13,6 +13,10 @@ const GFM = {
   mdastExtensions: gfmFromMarkdown().map((extension) => ({ ...extension, transforms: [] })),
 };
 
+/** Some renderers end a bare URL at any other character. */
+const BARE_URL = /^[\w./:?=&%#+@-]*/;
+const DESTINATION = /^[\p{L}\w./:?=&%#+@~,;-]*/u;
+
 export function readLayout(text: string): Layout {
   const root = fromMarkdown(text, GFM);
   const nodes = descendantsOf(root);
@@ -36,8 +40,7 @@ function urlIn(text: string, node: Nodes): Range | undefined {
   // `www.example.com` leads to `http://www.example.com`.
   const written = node.url === `http://${source}` ? source : node.url;
   const offset = source.lastIndexOf(written);
-  // Some renderers end a URL at any other character.
-  const length = /^[\w./:?=&%#+@-]*/.exec(written)?.[0].length ?? 0;
+  const length = (source.startsWith('[') ? DESTINATION : BARE_URL).exec(written)?.[0].length ?? 0;
   return offset < 0 ? undefined : { start: start + offset, end: start + offset + length };
 }
 

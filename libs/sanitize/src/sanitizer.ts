@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { DeniedError, headOf, SECOND } from '@rouse/core';
 import { applyEdits, type Change, type Edit } from './edit.ts';
 import { markdownEdits, wordEdits } from './find-edits.ts';
-import { UNPARSED } from './layout.ts';
+import { PLAIN, UNPARSED } from './layout.ts';
 import type { Rules } from './rules.ts';
 import { shownTextOf } from './shown-text.ts';
 import { createTimeLimit } from './time-limit.ts';
@@ -11,7 +11,9 @@ import { createTimeLimit } from './time-limit.ts';
 const MAX_LENGTH = 1_000_000;
 const CUT_NOTICE = '\n\n[cut: too long]';
 /** Markdown parsers take quadratic time on some input. After this, a text is sanitised without one. */
-const MAX_PARSING_MS = 2 * SECOND;
+const MAX_PARSING_MS = 20 * SECOND;
+/** One parse blocks the process, which must renew its leases within 8 seconds. */
+const MAX_BLOCKING_MS = 2.5 * SECOND;
 const MAX_ROUNDS = 10;
 
 export interface Sanitized {
@@ -29,7 +31,7 @@ type EditsOf = (text: string) => Edit[];
 
 /** Make one for each action: its texts share the time for parsing. */
 export function createSanitizer(parsingMs: number = MAX_PARSING_MS): Sanitizer {
-  const withinTime = createTimeLimit(parsingMs);
+  const withinTime = createTimeLimit(parsingMs, MAX_BLOCKING_MS);
 
   async function markdown(written: string, rules: Rules): Promise<Sanitized> {
     const start = normalize(written);
@@ -47,7 +49,7 @@ export function createSanitizer(parsingMs: number = MAX_PARSING_MS): Sanitizer {
   return {
     markdown,
     plain: (written, rules) =>
-      editOrDeny(normalize(written), (text) => wordEdits(shownTextOf(text), UNPARSED, rules)),
+      editOrDeny(normalize(written), (text) => wordEdits(shownTextOf(text), PLAIN, rules)),
   };
 }
 

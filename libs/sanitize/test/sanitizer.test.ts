@@ -33,10 +33,16 @@ test.each([
   '/usr/bin/env is missing.\n/index.html too, and/or the rest.\r\nIt fixes UTF-8, see #12. The prefix #3 stays.',
   '[Docs](https://example.com/a_(b) "Title"), [up](../a.md), [top](#top), <https://example.com/?a=b> and [1][2].',
   fenced('suggestion', '/lgtm\n![a](https://evil.test/a.png) @mallory fixes #12 ftp://a.test'),
+  `Return dict[str, list[int]]:\n${fenced('python', '@cache\n# split')}\nCheck args[0]:\n${fenced('html', '<img src=x>')}`,
+  'See [v2](https://example.com/a~b,文档/@scope/package).',
   fenced('mermaid', 'graph TD\n  A[One<br>two] --> B'),
   `${fenced('math', '\\frac{a}{b}')}\n\nSo $a \\le b$.`,
 ])('honest text stays as written: %j', async (text) => {
   expect(await sanitizer.markdown(text, rulesWith())).toEqual({ text, changes: new Set() });
+});
+
+test('a title that begins like a command shows no backslash', async () => {
+  expect((await sanitizer.plain('/health returns 500', rulesWith())).text).toBe('/\u200bhealth returns 500');
 });
 
 describe('what loads', () => {

@@ -17,8 +17,9 @@ export function* commandEdits(text: string, layout: Layout): Generator<Edit> {
   for (const { 0: before, 1: line = '', index } of text.matchAll(LINE_START)) {
     const start = index + before.length;
     if (rangeAt(layout.code, start)) continue;
-    if (SLASH_COMMAND.test(line)) yield insertion(start, '\\', 'command');
-    else if (WORD_COMMAND.test(line)) yield breakAt(start + 1, 'command');
+    const hasSlash = SLASH_COMMAND.test(line);
+    if (hasSlash && !layout.isPlain) yield insertion(start, '\\', 'command');
+    else if (hasSlash || WORD_COMMAND.test(line)) yield breakAt(start + 1, 'command');
   }
   for (const block of layout.blocks) if (holdsCommand(block)) yield indented(block, text);
 }
