@@ -142,3 +142,16 @@ test.runIf(available('git', hasProgram('git')))(
     expect((await workers.call(1)).prompt).toBe('issue 1');
   },
 );
+
+test('an issue that Rouse opened does not wake the poll that led to it', async () => {
+  const { repo, workers, start } = await setUp([issues], () => ({ issue: { title: 'Follow-up' } }));
+  const rouse = await start(workers.files({ w: { policy: { issue: { allow: true } } } }));
+  repo.addIssue();
+
+  await rouse.jump(POLL);
+  await rouse.allEnded(1);
+  await rouse.jump(POLL);
+
+  expect(await rouse.allEnded(2)).toMatchObject([{ state: 'completed' }, { state: 'skipped' }]);
+  expect(repo.items).toHaveLength(2);
+});

@@ -75,3 +75,31 @@ test.runIf(available('git', hasProgram('git')))(
     expect(repo.git.read(repo.pulls[0].headBranch, 'copy').toString()).toBe('2\n');
   },
 );
+
+test.runIf(available('git', hasProgram('git')))(
+  'a comment does not claim edits for which no pull request was asked',
+  async () => {
+    const hub = await startGitHub();
+    onTestFinished(hub.close);
+    const issue = hub.addGitRepository('acme/shop', { 'add.js': 'a - b\n' }).addIssue();
+    const worker = (allow: boolean) => ({
+      command: ['sh', '-c', `echo 'a + b' >add.js; echo Fixed, with allow: ${allow}.`],
+      checkout: true,
+      reply: 'output',
+      policy: { pull_request: { allow } },
+      events: [{ source: 'github', on: 'issues.opened', prompt: 'Fix it.' }],
+    });
+    const rouse = await startRouse({
+      'workers/fixer.yml': worker(true),
+      'workers/builder.yml': worker(false),
+      'secrets.yml': { github: hub.secrets },
+    });
+
+    await rouse.ended(await rouse.deliver('github', hub.issueDelivery(issue, 'opened')));
+
+    expect(issue.comments.map(textOf).sort()).toEqual([
+      expect.stringMatching(/^\*\*Nothing was pushed.*allow: true\.$/s),
+      'Fixed, with allow: false.',
+    ]);
+  },
+);

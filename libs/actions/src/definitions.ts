@@ -41,3 +41,7 @@ export function previewOf(action: AnyAction): Preview {
 export function placeOf(kind: string): Place {
   return definitionOf(kind).place ?? 'reply';
 }
+
+export function isKind<Kind extends ActionKind>(action: AnyAction, kind: Kind): action is ActionOf<Kind> {
+  return action.kind === kind;
+}

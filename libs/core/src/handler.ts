@@ -1,5 +1,6 @@
 import type { AnyAction, Destination } from './action.ts';
 import type { Mask } from './mask.ts';
+import type { RecordedReview } from './review-history.ts';
 
 /** Performs one kind of action on one platform. The class of what it throws tells Rouse what to do next. */
 export interface Handler<Action extends AnyAction = AnyAction> {
@@ -38,6 +39,8 @@ export interface ActionContext extends LookupContext {
   loadPatch?(): Promise<Buffer>;
   /** For a pull request: text that this alters holds a secret, and must not be pushed. */
   mask?: Mask;
+  /** For a review: this worker's earlier ones of the pull request. */
+  loadReviews?(): Promise<RecordedReview[]>;
   /** Nothing remote may load from its text: ask for no link previews, and cut it only where that exposes no code. */
   isSanitized?: boolean;
 }

@@ -96,7 +96,7 @@ describe.each([
     await report('a');
     appendToFirst('\n\nA person added this.');
     const { warning } = await report('b', { body: 'At 04:00.' });
-    await report('c', { body: '', title: REPORT.title.toUpperCase() });
+    await report('c', { body: '', title: REPORT.title.toUpperCase().replace(' ', ' \u200b') });
     expect(warning).toContain('so it got a comment');
     expect(issues()).toMatchObject([
       { comments: [expect.stringMatching(/^At 04:00/), expect.stringMatching(/^This was reported again/)] },

@@ -7,6 +7,7 @@ import {
   expectEchoes,
   type LoadedTask,
   loadPatch,
+  loadReviews,
 } from '@rouse/store';
 import { z } from 'zod';
 import { holdLease, type SendingLease } from './lease.ts';
@@ -59,6 +60,7 @@ export function createActionPerformer(
       partsSent: claimed.partsSent,
       checkpoint: lease.checkpoint,
       loadPatch: () => loadPatch(db, { taskId: task.id, attempt: task.attempts }),
+      loadReviews: () => loadReviews(db, task.places.event, task.workerName),
       mask: config.current().mask,
       isSanitized: isSanitized(action.kind, task.worker),
     };

@@ -1,4 +1,4 @@
-import { type ActionOf, placeOf } from '@rouse/actions';
+import { isKind, placeOf } from '@rouse/actions';
 import type { AnyAction, Destination } from '@rouse/core';
 import type { Item } from '@rouse/sanitize';
 
@@ -12,7 +12,7 @@ export function itemOf(
 ): Destination | undefined {
   if (placeOf(action.kind) === 'repository')
     return event.platform === destination.platform ? event : undefined;
-  if (!isComment(action) || !action.target) return destination;
+  if (!isKind(action, 'comment') || !action.target) return destination;
 
   const { repo_owner = '', repo_name = '' } = destination.attrs;
   const { kind, number } = action.target;
@@ -38,8 +38,4 @@ export function ownItemOf(destination: Destination, event: Destination): Item | 
 
 function repositoryOf({ attrs }: Destination): string {
   return `${attrs.repo_owner}/${attrs.repo_name}`.toLowerCase();
-}
-
-function isComment(action: AnyAction): action is ActionOf<'comment'> {
-  return action.kind === 'comment';
 }

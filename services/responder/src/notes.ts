@@ -1,36 +1,45 @@
-import { type ActionOf, DEFINITIONS, definitionOf } from '@rouse/actions';
-import type { AnyAction } from '@rouse/core';
+import { type ActionOf, DEFINITIONS, definitionOf, isKind, pullRequest, sectionOf } from '@rouse/actions';
+import { type AnyAction, hasEdits } from '@rouse/core';
 import {
   type ActionOutcome,
   actionsOfTask,
   type ClaimedAction,
   type Db,
+  findChange,
   type LoadedTask,
   type PlannedAction,
 } from '@rouse/store';
 
 const NOTED_FIELDS = DEFINITIONS.filter(({ noteOn }) => noteOn).map(({ field }) => field);
 
-function isComment(action: AnyAction): action is ActionOf<'comment'> {
-  return action.kind === 'comment';
-}
-
 /**
  * A worker writes its comment before it can know what became of its pull request or issue, so that is added.
  * It goes first, where no open code block can hide it, and where it is read before the worker's own claims.
  */
 export async function withNotes(db: Db, task: LoadedTask, action: AnyAction): Promise<AnyAction> {
-  if (!isComment(action) || !NOTED_FIELDS.some((field) => Object.hasOwn(task.result ?? {}, field)))
-    return action;
-  const ledger = await actionsOfTask(db, task.id);
-  const notes = ledger.flatMap(
-    (row) => definitionOf(row.action.kind).noteOn?.(row.action, row)?.markdown ?? [],
-  );
+  if (!isKind(action, 'comment')) return action;
+  const notes = [...(await notesOnActions(db, task)), ...(await noteOnUnusedEdits(db, task))];
+  if (notes.length === 0) return action;
   const noted: ActionOf<'comment'> = {
     ...action,
     body: [...notes, action.body].filter(Boolean).join('\n\n'),
   };
   return noted;
+}
+
+async function notesOnActions(db: Db, task: LoadedTask): Promise<string[]> {
+  if (!NOTED_FIELDS.some((field) => Object.hasOwn(task.result ?? {}, field))) return [];
+  const ledger = await actionsOfTask(db, task.id);
+  return ledger.flatMap((row) => definitionOf(row.action.kind).noteOn?.(row.action, row)?.markdown ?? []);
+}
+
+/** Where pull requests are not allowed, edits are mostly what a build left, and no reader expects a push. */
+async function noteOnUnusedEdits(db: Db, { id, attempts, result, worker }: LoadedTask): Promise<string[]> {
+  if (result?.pull_request || !sectionOf(worker.policy, pullRequest).allow) return [];
+  const change = await findChange(db, { taskId: id, attempt: attempts });
+  return hasEdits(change)
+    ? ['**Nothing was pushed.** The worker edited files, but asked for no pull request.']
+    : [];
 }
 
 /** An empty comment to carry a note that must be posted, if the task has no comment of its own. */
@@ -43,7 +52,7 @@ export async function commentForNote(
   if (!definitionOf(action.kind).noteOn?.(action, { ...outcome, taskId: task.id })?.standsAlone)
     return undefined;
   const ledger = await actionsOfTask(db, task.id);
-  if (ledger.some((row) => isComment(row.action))) return undefined;
+  if (ledger.some((row) => isKind(row.action, 'comment'))) return undefined;
   const comment: ActionOf<'comment'> = { kind: 'comment', body: '' };
   return { taskId: task.id, platform: task.places.reply.platform, action: comment };
 }

@@ -13,6 +13,7 @@ import { requireHubSignature } from '../shared/signatures.ts';
 import { attrsIn } from './attrs-in.ts';
 import { withoutAbsent } from './attrs-of.ts';
 import { echoKeyOf } from './echo-keys.ts';
+import { wasOpenedByRouse } from './opened-by-rouse.ts';
 
 /** What an event is about, from the most specific to the least. */
 const SUBJECTS = [
@@ -62,9 +63,7 @@ function eventOf(name: string, body: JsonObject): EventDraft {
 
 /** A marker shows who wrote a text, not who later deleted, dismissed or closed it. */
 function isOwn(type: string, attrs: Attrs): boolean {
-  // Rouse opens no pull request from a fork, so a marker on one is a copy.
-  if (type === 'issues.opened' || type === 'pull_request.opened')
-    return attrs.is_fork !== true && isMarked(textAt(attrs, 'body'));
+  if (type === 'issues.opened' || type === 'pull_request.opened') return wasOpenedByRouse(attrs);
   if (attrs.action === 'deleted' || attrs.action === 'dismissed') return false;
   const isReviewEdit = type.startsWith('pull_request_review') && attrs.action === 'edited';
   if (isReviewEdit && attrs.sender !== attrs.author) return false;

@@ -74,6 +74,14 @@ export async function findOpenIssue(
 
 /** The sticky key names the worker. It is looked for anywhere, since people and bots add text after it. */
 function isSameIssue(issue: Issue, title: string, { stickyKey }: LookupContext): boolean {
-  const hasTitle = issue.title.trim().toLowerCase() === title.trim().toLowerCase();
+  const hasTitle = comparable(issue.title) === comparable(title);
   return hasTitle && stickyKey !== undefined && issue.body.includes(digestOf(stickyKey));
+}
+
+/** Sanitising adds invisible characters, and where depends on the event. */
+function comparable(title: string): string {
+  return title
+    .replace(/\p{Cf}/gu, '')
+    .trim()
+    .toLowerCase();
 }

@@ -154,6 +154,35 @@ describe.runIf(available('git', hasProgram('git'))).each(REVIEW_PLATFORMS)(
       expect(changedLines(await reviewer.unreviewedDiff())).toEqual(['-line 18', '+hidden in the merge']);
     });
 
+    test('show in the unreviewed diff what a merge took back', async () => {
+      const pull = await open({ 'app.js': CHANGED, 'guard.js': 'requireAdmin()\n' });
+      const reviewer = reviewerOf(pull);
+      await reviewer.review({});
+      pull.git.commit({ 'big.js': numbered(100) });
+      const merged = {
+        'big.js': numbered(100),
+        'app.js': CHANGED.replace('eval(five)', 'line 5'),
+        'guard.js': null,
+      };
+      pull.commit(merged, { merge: 'main' });
+      expect(changedLines(await reviewer.unreviewedDiff())).toEqual([
+        '-eval(five)',
+        '+line 5',
+        '-requireAdmin()',
+      ]);
+    });
+
+    test('post the words of a finding that was mended long ago, when they are about other code', async () => {
+      const pull = await open({ 'a.js': 'save()\n' });
+      const reviewer = reviewerOf(pull);
+      await reviewer.review({ comments: [{ path: 'a.js', line: 1, body: 'Missing await.' }] });
+      pull.commit({ 'a.js': 'await save()\n' });
+      await reviewer.review({ resolved: await reviewer.ids() });
+      pull.commit({ 'a.js': 'await save()\ncharge()\n' });
+      await reviewer.review({ comments: [{ path: 'a.js', line: 2, body: 'Missing await.' }] });
+      expect(pull.threads()).toHaveLength(2);
+    });
+
     test('fail rather than show a diff that could not be fetched as empty', async () => {
       const pull = await open();
       pull.server.inject({ kind: 'fail', status: 502 }, { on: /compare|files/ });

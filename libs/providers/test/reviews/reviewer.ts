@@ -23,7 +23,12 @@ export function reviewerOf(pull: Pick<ReviewedPull, 'platform' | 'secrets' | 'de
     const context = { destination, workerName: name, statusContext: name, isRepository: true };
     const action = { ...review.plan(review.result.parse(result), context)[0], maxComments };
     const expectEcho = async (key: string) => void echoes.push(key);
-    const sending = contextFor(destination, { marker: randomUUID(), stickyKey: name, expectEcho });
+    const sending = contextFor(destination, {
+      marker: randomUUID(),
+      stickyKey: name,
+      expectEcho,
+      loadReviews: async () => reviews,
+    });
     async function send(overrides: Partial<ActionContext> = {}) {
       const receipt = await perform(action, { ...sending, ...overrides });
       const { commit = null, resolved } = action;

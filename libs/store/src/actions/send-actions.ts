@@ -1,4 +1,4 @@
-import { ACTION_KINDS, type ReviewAction } from '@rouse/actions';
+import { ACTION_KINDS, isKind } from '@rouse/actions';
 import { ACTIVE_TASK_STATES, type ActionState, type AnyAction, SECOND } from '@rouse/core';
 import { and, eq, gt, inArray, isNull, lt, lte, not, notExists, or, type SQL, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/pg-core';
@@ -163,16 +163,12 @@ export function recordActionOutcome(
       .set({ ...outcome, reason: reason ?? null, dueAt: fromNow(retryInMs), updatedAt: now })
       .where(and(isAttempt(claimed), inArray(actions.state, openStates)));
     if (followUp && rowCount === 1) await planActions(tx, [followUp]);
-    if (outcome.state === 'done' && isReview(claimed.action))
+    if (outcome.state === 'done' && isKind(claimed.action, 'review'))
       await recordReview(tx, claimed, claimed.action, outcome.url);
     if (claimed.closing && outcome.state === 'done') await cancelEarlierStatuses(tx, claimed);
     await settleEvents(tx, [eventId]);
     return rowCount === 1;
   });
-}
-
-function isReview(action: AnyAction): action is ReviewAction {
-  return action.kind === 'review';
 }
 
 /** Otherwise a retry could send a blocked `pending` status after the final one. */

@@ -1,7 +1,12 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { DAY, headOf, type PlatformSecrets, type PollState, type SubscriptionTrigger } from '@rouse/core';
-import { createItemLister, type PolledItem, repositoryOfRemote } from '@rouse/providers/github';
+import {
+  createItemLister,
+  type PolledItem,
+  repositoryOfRemote,
+  wasOpenedByRouse,
+} from '@rouse/providers/github';
 import type { Configuration } from '@rouse/runtime';
 import type { Producer, ProducerContext } from '../producer.ts';
 import { digest } from './digest.ts';
@@ -93,12 +98,15 @@ async function findNew(
   }));
 }
 
-function eventFor({ name, items }: Poll, uniqueKey: string, item: PolledItem): PolledEvent['event'] {
+function eventFor({ name, items, state }: Poll, uniqueKey: string, item: PolledItem): PolledEvent['event'] {
   const attrs = { ...item, body: headOf(item.body, BODY_LENGTH) };
+  // Closing and merging are people's acts, whoever opened the item.
+  const isOpening = state === 'open' || state === 'all';
   return {
     ...subscriptionEvent(name, `github.${items}`, { uniqueKey, subject: item.repo, attrs }),
     actor: item.author,
     dedupKey: digest(name, attrs),
     platform: 'github',
+    own: isOpening && wasOpenedByRouse(item),
   };
 }

@@ -1,5 +1,5 @@
 import type { Finding, ReviewAction } from '@rouse/actions';
-import { type LookupContext, markdownLines } from '@rouse/core';
+import { type ActionContext, markdownLines } from '@rouse/core';
 import { hasMarker } from '../markers.ts';
 import { anchorOf, findFile } from './anchor.ts';
 import type { DiffFile } from './diff.ts';
@@ -16,7 +16,7 @@ export async function draftReview(
   writer: ReviewWriter,
   action: ReviewAction,
   own: Posts,
-  { marker, stickyKey, laterMarkers = [] }: LookupContext,
+  { marker, stickyKey, laterMarkers = [], loadReviews }: ActionContext,
 ): Promise<Draft> {
   const head = await writer.head();
   const commit = action.commit ?? head;
@@ -27,9 +27,10 @@ export async function draftReview(
   const findings = distinct(action.findings).map((finding, index) =>
     locate(finding, shortDigest(`${marker} ${index}`, ID_LENGTH), files),
   );
+  const mended = [action, ...((await loadReviews?.()) ?? [])].flatMap(({ resolved }) => resolved);
   const repeats = findRepeats(
     findings.map(({ tag }) => tag),
-    { tags: findingsIn(earlier).map(({ tag }) => tag), mended: action.resolved },
+    { tags: findingsIn(earlier).map(({ tag }) => tag), mended },
     files,
   );
   const fresh = findings.filter(({ tag }) => !repeats.has(tag));

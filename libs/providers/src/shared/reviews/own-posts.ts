@@ -14,14 +14,15 @@ export async function ownPosts(
   { marker, stickyKey }: Partial<Markers>,
   isOwnAuthor: (author: string) => boolean | Promise<boolean>,
 ): Promise<Posts> {
-  const isMarked = ({ body }: Post) =>
+  const hasKeyOrMarker = ({ body }: Post) =>
     (stickyKey !== undefined && hasStickyKey(body, stickyKey)) ||
     (marker !== undefined && hasMarker(body, marker));
 
   async function own<Each extends Post>(posts: Each[]): Promise<Each[]> {
     // A post that arrives during the listing shifts the pages, so another can be listed twice.
     const byId = new Map<number, Each>();
-    for (const post of posts) if (isMarked(post) && (await isOwnAuthor(post.author))) byId.set(post.id, post);
+    for (const post of posts)
+      if (hasKeyOrMarker(post) && (await isOwnAuthor(post.author))) byId.set(post.id, post);
     return [...byId.values()].sort((a, b) => a.id - b.id);
   }
 

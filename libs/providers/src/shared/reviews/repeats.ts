@@ -12,7 +12,7 @@ export function digestOfCode({ lines }: Hunk, line: DiffLine): string {
 
 interface Earlier {
   tags: FindingTag[];
-  /** The ids of those that the worker calls mended. */
+  /** The ids of those that the worker has called mended, now or before. */
   mended: string[];
 }
 

@@ -26,35 +26,58 @@ async function changesSince(reader: ReviewReader, reviewed: string | undefined, 
   const base = await reader.baseFor(head);
   if ((await reader.mergeBase(base, reviewed)) === (await reader.mergeBase(base, head)))
     return reader.compare(reviewed, head);
-  // The base branch was merged in, so comparing the two commits would show all that it brought.
-  return withoutReviewed(await reader.diffAt(head), await reader.compare(base, reviewed));
+  return changesAcrossMerge(reader, { base, reviewed, head });
 }
 
-/** The hunks of the pull request's diff that its earlier diff did not have. */
-function withoutReviewed(current: Diff, reviewed: Diff): Diff {
-  const earlier = new Map(reviewed.files.map((file) => [file.path, file]));
-  const files = current.files.flatMap((file) => {
-    const before = earlier.get(file.path);
-    // Without a patch there is no telling whether it changed.
-    if (!before || file.patch === '') return file;
-    const patch = newHunks(file, before).join('');
-    return patch === '' ? [] : { ...file, patch };
-  });
-  return { files, gaps: current.gaps };
+/**
+ * The base branch was merged in, so comparing the two commits would show all that it brought. A file that still has
+ * every reviewed hunk shows only its new ones. For any other, that comparison is needed to show what was taken back.
+ */
+async function changesAcrossMerge(
+  reader: ReviewReader,
+  { base, reviewed, head }: Record<'base' | 'reviewed' | 'head', string>,
+): Promise<Diff> {
+  const current = await reader.diffAt(head);
+  const earlier = byPath(await reader.compare(base, reviewed));
+  const now = byPath(current);
+  const reworked = new Set(
+    [...earlier.values()].filter((file) => lostHunks(file, now.get(file.path))).map(({ path }) => path),
+  );
+  const direct = reworked.size > 0 ? await reader.compare(reviewed, head) : { files: [], gaps: [] };
+
+  const compared = direct.files.filter(({ path, oldPath }) => reworked.has(path) || reworked.has(oldPath));
+  const others = current.files.filter(({ path }) => !compared.some((file) => file.path === path));
+  const files = others.flatMap((file) => withNewHunks(file, earlier.get(file.path)) ?? []);
+  return { files: [...compared, ...files], gaps: [...new Set([...current.gaps, ...direct.gaps])] };
 }
 
-function newHunks(file: DiffFile, before: DiffFile): string[] {
-  const unmatched = hunksOf(before).map(changesIn);
+function byPath({ files }: Diff): Map<string, DiffFile> {
+  return new Map(files.map((file) => [file.path, file]));
+}
+
+function lostHunks(before: DiffFile, now: DiffFile | undefined): boolean {
+  return now === undefined || hunksNotIn(before, now).length > 0;
+}
+
+/** Undefined if it has none. */
+function withNewHunks(file: DiffFile, before: DiffFile | undefined): DiffFile | undefined {
+  // Without a patch there is no telling whether it changed.
+  if (!before || file.patch === '') return file;
+  const patch = hunksNotIn(file, before).join('');
+  return patch === '' ? undefined : { ...file, patch };
+}
+
+function hunksNotIn(file: DiffFile, other: DiffFile): string[] {
+  const unmatched = hunksOf(other).map(linesOf);
   return hunksOf(file).flatMap((hunk) => {
-    const index = unmatched.indexOf(changesIn(hunk));
+    const index = unmatched.indexOf(linesOf(hunk));
     if (index === -1) return hunk.raw;
     unmatched.splice(index, 1);
     return [];
   });
 }
 
-/** Its added and removed lines, since a merge moves the line numbers and may change the context. */
-function changesIn({ raw }: Hunk): string {
-  const changed = raw.split('\n').filter((line) => /^[+-]/.test(line));
-  return changed.join('\n');
+/** Without its header, since a merge moves the line numbers. */
+function linesOf({ raw }: Hunk): string {
+  return raw.slice(raw.indexOf('\n'));
 }
