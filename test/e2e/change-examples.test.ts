@@ -72,7 +72,6 @@ describe.runIf(agentClisAvailable() && available('git', hasProgram('git')))(
             output: 'Done.',
             pull_request: { title: 'Document add()', body: '' },
             issue,
-            ,
           },
         },
       );
