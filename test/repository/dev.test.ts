@@ -107,7 +107,9 @@ describe.runIf(canRun)('npm run dev', () => {
     await page.getByLabel('API key').fill(key);
 
     const signIn = join(dir, 'services/console/web/src/pages/sign-in.tsx');
-    writeFileSync(signIn, readFileSync(signIn, 'utf8').replace('</h1>', '</h1><h2>Edited</h2>'));
+    const edited = readFileSync(signIn, 'utf8').replace('</h1>', '</h1><h2>Edited</h2>');
+    // Without truncating, or the watcher could read the file while it is empty.
+    writeFileSync(signIn, edited, { flag: 'r+' });
     await page.getByRole('heading', { name: 'Edited' }).waitFor();
     expect(await page.getByLabel('API key').inputValue()).toBe(key);
 
