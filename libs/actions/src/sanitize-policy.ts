@@ -1,5 +1,5 @@
 import type { SanitizeOptions } from '@rouse/core';
-import { listOfNames, matching, parseFlag, section } from '@rouse/core/config-values';
+import { flagOr, listOfNames, matching, section } from '@rouse/core/config-values';
 import { z } from 'zod';
 
 const host = matching(
@@ -18,22 +18,11 @@ const writtenOptions = section({
   mentions: mentions.map((name) => name.replace(/^@/, '')),
 }));
 
-/** Reports what is wrong in the form that was written. A union would say only that neither form fits. */
-function checkForm(written: unknown, context: z.RefinementCtx): unknown {
-  if (typeof written === 'object' && !Array.isArray(written)) {
-    for (const issue of writtenOptions.safeParse(written).error?.issues ?? []) context.addIssue({ ...issue });
-    return written;
-  }
-  const isOn = Array.isArray(written) ? undefined : parseFlag(written);
-  if (isOn === undefined)
-    context.addIssue('must be true, false, or a mapping with image_hosts, link_hosts or mentions');
-  return isOn;
-}
-
 /** `policy.sanitize` in a worker's file: true, false, or the options that adjust it. */
-export const writtenSanitizeSchema: z.ZodType<SanitizeOptions | false> = z
-  .preprocess(checkForm, z.union([z.boolean(), writtenOptions]))
-  .transform((read) => (read === true ? { imageHosts: [], mentions: [] } : read));
+export const writtenSanitizeSchema: z.ZodType<SanitizeOptions | false> = flagOr(
+  writtenOptions,
+  'a mapping with image_hosts, link_hosts or mentions',
+).transform((read) => (read === true ? { imageHosts: [], mentions: [] } : read));
 
 export const sanitizeSchema: z.ZodType<SanitizeOptions | false> = z.union([
   z.literal(false),

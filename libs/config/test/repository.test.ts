@@ -42,7 +42,7 @@ describe("a rule's repository", () => {
     ['{ source: github, repo: a/b, ref: --upload-pack=x }', /error: .*a branch, a tag or a commit/],
     ['{ source: gitlab, repo: a/b, ref: "main:other" }', /error: .*a branch, a tag or a commit/],
   ])('says what is wrong with %s', (written, expected) => {
-    expect(nightly(`repository: ${written}`).said).toEqual([expect.stringMatching(expected)]);
+    expect(nightly(`repository: ${written}`, PUSHER).said).toEqual([expect.stringMatching(expected)]);
   });
 
   it.each([PUSHER, `${WORKER}policy: { issue: { allow: true } }\n`])(
@@ -72,6 +72,12 @@ describe("a stranger's text that can lead to a push", () => {
 
   it.each(['on: push', 'on: issues.opened, auto: trusted'])('does not come with %s', (rule) => {
     expect(saidOf(rule)).toEqual([]);
+  });
+
+  it('is not left unguarded by a hold in the wrong place', () => {
+    expect(saidOf('on: push', `${PUSHER}hold: [pull_request]\n`)).toContainEqual(
+      expect.stringMatching(/error: .*"hold" outside "policy"/),
+    );
   });
 
   it('is followed along a chain', () => {

@@ -20,7 +20,7 @@ export function checkRepository({ rule, entry }: LocatedRule, context: Context):
     entry.at('repository').warn(`Nothing hosts code as "${platform}". ${suggest(platform, hosts)}`);
     return;
   }
-  if (!neverHasRepository(rule, context)) return;
+  if (entry.at('repository').isSet || !neverHasRepository(rule, context)) return;
   const fix = 'Give this rule "repository: { source: …, repo: OWNER/NAME }".';
   for (const { name, checkout, policy } of workersOf(rule, project)) {
     if (checkout) entry.warn(`"${name}" has a checkout, but this rule's events have no repository. ${fix}`);

@@ -1,13 +1,15 @@
 import type { CheckoutOptions } from '@rouse/core';
-import { integer, listOfNames, matching, parseFlag, section } from '@rouse/core/config-values';
+import { flagOr, integer, listOfNames, matching, section } from '@rouse/core/config-values';
 import { z } from 'zod';
 
 const MAX_LISTED_SUBMODULES = 100;
 
-const DEPTH = 'a number of commits, or full';
-const SUBMODULES = `true, false, or a list of up to ${MAX_LISTED_SUBMODULES} repositories such as [acme/lib]`;
+const SUBMODULES = `a list of up to ${MAX_LISTED_SUBMODULES} repositories such as [acme/lib]`;
 
-const depth = z.union([integer(0, 1e9), z.literal('full').transform(() => 0)], `must be ${DEPTH}`);
+const depth = z.union(
+  [integer(0, 1e9), z.literal('full').transform(() => 0)],
+  'must be a number of commits, or full',
+);
 
 const repository = matching(/^(?!.*(^|\/)\.+(\/|$))[\w.-]+(\/[\w.-]+)+$/, 'a repository such as acme/lib');
 const repositories = listOfNames(repository).refine(
@@ -17,14 +19,14 @@ const repositories = listOfNames(repository).refine(
 
 const options = section({
   depth: depth.optional().describe('Commits of history. 0 or full is all of it. Default: 1.'),
-  submodules: flagOr(repositories, `must be ${SUBMODULES}`)
+  submodules: flagOr(repositories, SUBMODULES)
     .optional()
     .describe('Fetch submodules from the same server. Those that are listed are sent a token.'),
 });
 
 export const checkoutSchema: z.ZodType<boolean | z.output<typeof options>> = flagOr(
   options,
-  `must be true, false, or a mapping with only depth (${DEPTH}) and submodules (${SUBMODULES})`,
+  'a mapping with depth or submodules',
 );
 
 /** Undefined if the file gives none. */
@@ -36,8 +38,4 @@ export function checkoutOptionsOf(
   return written.depth === undefined && submodules === undefined
     ? undefined
     : { depth: written.depth, submodules };
-}
-
-function flagOr<Value>(other: z.ZodType<Value>, message: string): z.ZodType<boolean | Value> {
-  return z.preprocess((written) => parseFlag(written) ?? written, z.union([z.boolean(), other], message));
 }

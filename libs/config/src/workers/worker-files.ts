@@ -10,6 +10,8 @@ const FOLDER = 'workers';
 
 const ADVICE = new Map([
   ['dry_run', 'Move it under "policy": until then, results are posted.'],
+  ['hold', 'Move it under "policy": until then, nothing waits for approval.'],
+  ['sanitize', 'Move it under "policy".'],
   ['host', "Set DOCKER_HOST in the server's environment, or run on Kubernetes."],
   ['lifecycle', 'Every task gets a new container. For a server that keeps running, use "endpoint".'],
   ['expose', 'A task\'s container opens no port. For a server that you run yourself, use "endpoint".'],
@@ -41,6 +43,9 @@ function readWorkerFile(path: string, reader: ProjectReader): WorkerFile | undef
   if (!entry) return { name: fileName };
   if (!entry.isSet) return undefined;
 
+  // Elsewhere a misplaced key is a warning. Here, ignoring it would push what was meant to wait.
+  if (entry.at('hold').isSet && entry.at('policy', 'pull_request').isSet)
+    entry.at('hold').error('A worker that may push cannot have "hold" outside "policy".');
   const written = readAs(entry, workerSchema, ADVICE);
   const name = String(entry.at('name').value ?? fileName).trim();
   if (!entry.at('name').isSet && !workerName.safeParse(name).success) {

@@ -95,3 +95,18 @@ export function size(leastBytes: number, expected: string): z.ZodType<number> {
     return bytes !== undefined && bytes >= leastBytes ? bytes : undefined;
   });
 }
+
+/** True or false, or else `other`. It reports a fault inside `other` there: a union would say only that neither fits. */
+export function flagOr<Value>(other: z.ZodType<Value>, expected: string): z.ZodType<boolean | Value> {
+  function checkForm(written: unknown, context: z.RefinementCtx): unknown {
+    const isOn = typeof written === 'object' ? undefined : parseFlag(written);
+    if (isOn !== undefined) return isOn;
+    for (const issue of other.safeParse(written).error?.issues ?? []) {
+      const isInside =
+        typeof written === 'object' && (issue.path.length > 0 || issue.code === 'unrecognized_keys');
+      context.addIssue(isInside ? { ...issue } : `must be true, false, or ${expected}`);
+    }
+    return written;
+  }
+  return z.preprocess(checkForm, z.union([z.boolean(), other]));
+}
