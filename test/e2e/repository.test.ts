@@ -4,6 +4,7 @@ import { onTest, TEST_SOURCE } from '../support/api.ts';
 import { startWorkers } from '../support/endpoint-worker.ts';
 import { startHub, textOf } from '../support/github-project.ts';
 import { available, hasProgram } from '../support/needs.ts';
+import { startPullReviewer } from '../support/pull-reviewer.ts';
 import { startRouse } from '../support/rouse.ts';
 
 const ALERT = { title: 'The disk is full', body: 'At 03:00. @acme/everyone', labels: ['bug', 'deploy'] };
@@ -103,3 +104,22 @@ test.runIf(available('git', hasProgram('git')))(
     ]);
   },
 );
+
+test('an issue that is opened only after the comment went out is linked in a second comment', async () => {
+  const result = { issue: { title: 'Later' }, comment: { body: 'Filed.' } };
+  const { hub, pull, rouse, send } = await startPullReviewer(
+    { policy: { issue: { allow: true } } },
+    () => result,
+  );
+  hub.inject({ kind: 'fail', status: 403 }, { on: /^POST .*\/issues$/ });
+  const id = await send();
+  const { tasks } = await rouse.eventWhen(id, (event) => event.tasks[0]?.actions[1]?.state === 'done');
+
+  await rouse.post(`/task/${tasks[0].id}/retry`);
+  await rouse.ended(id);
+
+  expect(pull.comments.map(textOf)).toEqual([
+    '**No issue was opened.** The task says why.\n\nFiled.',
+    expect.stringMatching(/^\*\*Issue:\*\* <\S+\/issues\/2>$/),
+  ]);
+});

@@ -30,7 +30,7 @@ test('a comment is sanitised if the policy says so, and is otherwise posted as w
   expect(await postedBy('plain')).toEqual({ text: WRITTEN, reason: null });
   expect(await postedBy('careful')).toEqual({
     text: `${IMAGE.slice(1)}\n\nThanks, @cy and \`@acme/all\`. Fixes ref #99, see \`${IMAGE}\`.\n\\/lgtm`,
-    reason: 'Sanitising disabled images, mentions, bot commands and closing keywords.',
+    reason: 'Sanitised: images, mentions, bot commands and closing keywords.',
   });
 });
 

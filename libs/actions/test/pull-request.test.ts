@@ -257,18 +257,19 @@ describe('the note', () => {
     });
   });
 
-  test.each(['blocked', 'failed', 'cancelled'] as const)(
-    'says how far a %s push got, and quotes no error',
-    (state) => {
-      const after = (partsSent: number) =>
-        noteOn(state, { reason: 'internal.example said no', partsSent })?.markdown;
-      expect(after(PUSH_PROGRESS.notPushed)).toBe('**Nothing has been pushed.** The task says why.');
-      expect(after(PUSH_PROGRESS.maybePushed)).toBe('**The push was not confirmed.** The task says why.');
-      expect(after(PUSH_PROGRESS.pushed)).toMatch(
-        /^\*\*The change was pushed to a branch, but[^.]*\.\*\* The task says why.$/,
-      );
-    },
-  );
+  test('says that a rejected change was not approved', () => {
+    expect(noteOn('cancelled')?.markdown).toBe('**Nothing has been pushed.** The change was not approved.');
+  });
+
+  test.each(['blocked', 'failed'] as const)('says how far a %s push got, and quotes no error', (state) => {
+    const after = (partsSent: number) =>
+      noteOn(state, { reason: 'internal.example said no', partsSent })?.markdown;
+    expect(after(PUSH_PROGRESS.notPushed)).toBe('**Nothing has been pushed.** The task says why.');
+    expect(after(PUSH_PROGRESS.maybePushed)).toBe('**The push was not confirmed.** The task says why.');
+    expect(after(PUSH_PROGRESS.pushed)).toMatch(
+      /^\*\*The change was pushed to a branch, but[^.]*\.\*\* The task says why.$/,
+    );
+  });
 
   test("does not repeat git's words on a checkout that could not be read", () => {
     const problem = 'git failed: /srv/secret-place';

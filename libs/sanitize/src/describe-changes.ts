@@ -16,7 +16,7 @@ export function describeChanges(changes: Sanitized['changes']): string | undefin
   const disabled = DISABLED.filter(([change]) => changes.has(change)).map(([, words]) => words);
   const sentences = [
     ...(changes.has('cut') ? ['Cut to 1,000,000 characters.'] : []),
-    ...(disabled.length > 0 ? [`Sanitising disabled ${new Intl.ListFormat('en-GB').format(disabled)}.`] : []),
+    ...(disabled.length > 0 ? [`Sanitised: ${new Intl.ListFormat('en-GB').format(disabled)}.`] : []),
     ...(changes.has('unparsed') ? ['The text took too long to parse, so its code was sanitised too.'] : []),
   ];
   return sentences.join(' ') || undefined;

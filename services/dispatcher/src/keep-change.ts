@@ -30,7 +30,7 @@ export function reportUnusedEdits(
   const kept = `The change is kept: rouse show ${task.id} --patch`;
   const unused = `It changed ${files}, but ${whyUnused(task, end)}. ${change.problem ?? kept}`;
   const edits = change.fileCount === 0 ? change.problem : unused;
-  return { ...end, reason: end.reason ? `${end.reason} ${edits}` : edits };
+  return { ...end, reason: end.reason ? `${end.reason.replace(/(?<![.!?])$/, '.')} ${edits}` : edits };
 }
 
 function whyUnused({ worker }: LoadedTask, { state }: AttemptEnd): string {

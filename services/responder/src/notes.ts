@@ -38,21 +38,26 @@ async function noteOnUnusedEdits(db: Db, { id, attempts, result, worker }: Loade
   if (result?.pull_request || !sectionOf(worker.policy, pullRequest).allow) return [];
   const change = await findChange(db, { taskId: id, attempt: attempts });
   return hasEdits(change)
-    ? ['**Nothing was pushed.** The worker edited files, but asked for no pull request.']
+    ? ['**Nothing was pushed.** The worker edited files, but its result has no valid pull request.']
     : [];
 }
 
-/** An empty comment to carry a note that must be posted, if the task has no comment of its own. */
+/**
+ * An empty comment to carry a note. It is needed if the task has no comment for a note that must be posted, or if
+ * its comment went out before a retry or an approval let this action succeed.
+ */
 export async function commentForNote(
   db: Db,
   task: LoadedTask,
   { action }: ClaimedAction,
   outcome: ActionOutcome,
 ): Promise<PlannedAction | undefined> {
-  if (!definitionOf(action.kind).noteOn?.(action, { ...outcome, taskId: task.id })?.standsAlone)
-    return undefined;
-  const ledger = await actionsOfTask(db, task.id);
-  if (ledger.some((row) => isKind(row.action, 'comment'))) return undefined;
+  const note = definitionOf(action.kind).noteOn?.(action, { ...outcome, taskId: task.id });
+  const isDone = outcome.state === 'done';
+  if (!note || !(note.standsAlone || isDone)) return undefined;
+  const comments = (await actionsOfTask(db, task.id)).filter((row) => isKind(row.action, 'comment'));
+  const isOutdated = comments.length > 0 && comments.every(({ state }) => state === 'done');
+  if (!isOutdated && (isDone || comments.length > 0)) return undefined;
   const comment: ActionOf<'comment'> = { kind: 'comment', body: '' };
   return { taskId: task.id, platform: task.places.reply.platform, action: comment };
 }

@@ -63,7 +63,7 @@ test('previews are forbidden wherever images are', () => {
 
 test('the reason says what was changed, and there is none if nothing was', async () => {
   const { reason } = await sanitize(issue(`${TEXT}\n/lgtm`, 'Fixes #12'), COMMAND);
-  expect(reason).toBe('Sanitising disabled images, mentions, bot commands and closing keywords.');
+  expect(reason).toBe('Sanitised: images, mentions, bot commands and closing keywords.');
   expect((await sanitize(issue('Plain.'), COMMAND)).reason).toBeUndefined();
 });
 

@@ -1,5 +1,6 @@
 import { flag, section } from '@rouse/core/config-values';
 import { z } from 'zod';
+import { reasonAsMarkdown } from '../changes/quote.ts';
 import type { ActionDefinition, BasePolicy } from '../definition.ts';
 import { objectOf, orNull, TEXT } from '../json-schema.ts';
 import { titleSchema } from '../title.ts';
@@ -53,9 +54,12 @@ export const issue: ActionDefinition<'issue', IssueResult, BasePolicy, IssueActi
     body: change(action.body, 'markdown'),
   }),
 
-  noteOn(_action, { state, url }) {
+  noteOn(_action, { state, url, reason }) {
     if (state === 'done') return url ? { markdown: `**Issue:** <${url}>` } : undefined;
-    return { markdown: state === 'held' ? '**The issue waits for approval.**' : '**No issue was opened.**' };
+    if (state === 'held') return { markdown: '**The issue waits for approval.**' };
+    // Other reasons may quote the platform, and a note is public.
+    const why = state === 'denied' ? reasonAsMarkdown(reason ?? '') : 'The task says why.';
+    return { markdown: `**No issue was opened.** ${why}` };
   },
 
   agentFields: () => [

@@ -10,6 +10,8 @@ export function noteOnChange(change: ChangeSummary | undefined, outcome: NotedOu
   const { state, url, taskId, partsSent = PUSH_PROGRESS.notPushed } = outcome;
   if (state === 'done') return { markdown: `**The change was pushed** to ${url}` };
   if (state === 'held') return { markdown: '**The change waits for approval,** and has not been pushed.' };
+  // Any other cancellation takes the comment with it.
+  if (state === 'cancelled') return { markdown: '**Nothing has been pushed.** The change was not approved.' };
   if (state !== 'denied' && state !== 'skipped') return { markdown: unfinished(partsSent) };
 
   const heading = partsSent < PUSH_PROGRESS.pushed ? '**Nothing was pushed.**' : '**No request was opened.**';
