@@ -5,8 +5,12 @@ import { text } from 'node:stream/consumers';
 import type { Json, JsonObject } from '@rouse/core';
 import { z } from 'zod';
 
-/** What the model does next. `answer` is structured output, in the way that each API gives it. */
-export type Reply = { text: string } | { answer: JsonObject } | { tool: string; input: JsonObject };
+/**
+ * What the model does next. `answer` is structured output, in the way that each API gives it.
+ * Only OpenAI groups tools under a `namespace`.
+ */
+export type Reply =
+  { text: string } | { answer: JsonObject } | { tool: string; namespace?: string; input: JsonObject };
 
 /** `after` holds the turn back until it resolves. */
 export type Turn = (Reply | { status: number; message: string }) & { after?: Promise<unknown> };

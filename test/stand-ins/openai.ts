@@ -90,6 +90,7 @@ function outputOf(reply: Reply, id: number): { item: JsonObject; opened: JsonObj
         id: `item_${id}`,
         call_id: `call_${id}`,
         name: reply.tool,
+        ...(reply.namespace && { namespace: reply.namespace }),
         arguments: json,
       },
       opened: { arguments: '' },

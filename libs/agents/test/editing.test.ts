@@ -114,11 +114,17 @@ describe.runIf(canRun)('an agent that may open pull requests', { timeout: 180_00
     expect(readdirSync(workDir).sort(), log).toEqual(['new.txt', 'notes.txt', 'package.json']);
   });
 
-  test("is given file tools where Codex's sandbox cannot start", async () => {
+  test("edits with Rouse's file tools where Codex's sandbox cannot start", async () => {
     const { api, run, root, seen, workDir } = await setUp('codex');
     writeFiles(root, { 'bin/bwrap': NO_NAMESPACES_BWRAP });
     chmodSync(join(root, 'bin/bwrap'), 0o755);
-    api.script({ answer: ANSWER });
+    const namespace = 'mcp__checkout';
+    api.script(
+      { namespace, tool: 'read_file', input: { path: 'notes.txt' } },
+      { namespace, tool: 'write_file', input: { path: 'new.txt', content: 'new' } },
+      { namespace, tool: 'delete_file', input: { path: 'notes.txt' } },
+      { answer: ANSWER },
+    );
 
     const { result, log } = await run('Fix it', {
       ...mayPushFrom(workDir),
@@ -127,6 +133,7 @@ describe.runIf(canRun)('an agent that may open pull requests', { timeout: 180_00
 
     expect(result.output, log).toBe('Done.');
     expect(log).toContain('it can edit files, but run no commands');
-    expect(seen()).toContain('mcp__checkout');
+    expect(seen()).toContain('Notes inside.');
+    expect(readdirSync(workDir), log).toEqual(['new.txt']);
   });
 });
