@@ -55,8 +55,7 @@ export function createActionPerformer(
     const { handler, action } = prepared;
     const context: ActionContext = {
       ...(await lookupContextOf(db, task, claimed, lease.signal)),
-      // Holding an action took an attempt too, in which nothing was sent.
-      inDoubt: claimed.attempts > (claimed.approved ? 2 : 1),
+      inDoubt: claimed.attempts > 1,
       partsSent: claimed.partsSent,
       checkpoint: lease.checkpoint,
       loadPatch: () => loadPatch(db, { taskId: task.id, attempt: task.attempts }),
