@@ -30,9 +30,15 @@ test.runIf(cluster.available)(
     await fixAndAmend(rouse, model, {
       git: repo.git,
       commentOnIssue: (body) =>
-        rouse.deliver('github', hub.commentDelivery(issue, { body, association: 'MEMBER' })),
+        rouse.deliver(
+          'github',
+          hub.commentDelivery(issue, { author: 'octocat', body, association: 'MEMBER' }),
+        ),
       commentOnRequest: (body) =>
-        rouse.deliver('github', hub.commentDelivery(repo.pulls[0], { body, association: 'MEMBER' })),
+        rouse.deliver(
+          'github',
+          hub.commentDelivery(repo.pulls[0], { author: 'octocat', body, association: 'MEMBER' }),
+        ),
       requests: () => repo.pulls.map(({ headBranch }) => headBranch),
       replies: () => [...issue.comments, ...repo.pulls[0].comments].map(({ body }) => body),
     });
