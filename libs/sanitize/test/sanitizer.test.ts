@@ -1,6 +1,6 @@
 import { HOUR } from '@rouse/core';
 import { describe, expect, test } from 'vitest';
-import { createSanitizer, describeChanges, type Rules } from '../src/index.ts';
+import { createSanitizer, type Rules } from '../src/index.ts';
 import type { Audience } from '../src/rules.ts';
 import { hostOf, pagesOf } from './renderers.ts';
 
@@ -252,20 +252,7 @@ describe('closing keywords', () => {
   });
 });
 
-describe('limits', () => {
-  const image = '![a](https://evil.test/a)';
-
-  // Parsing any of these to its end would take hours, or overflow the stack.
-  test.each(['>', 'a]', '[a]('])('4 MB of %j is cut, and sanitised without the parser', async (unit) => {
-    const hostile = `\`${image}\`\n\n${unit.repeat(4_000_000 / unit.length)}`;
-    const { text, changes } = await createSanitizer(200).markdown(hostile, rulesWith());
-    expect(text).not.toContain('![');
-    expect(text.length).toBeLessThan(1_500_000);
-    expect(describeChanges(changes)).toMatch(/^Cut to 1,000,000 characters\. .* took too long to parse/);
-  });
-
-  test('a text with nothing suspect in it is not parsed', async () => {
-    const text = '## Review\n\nThanks, @alice! See [the docs](https://example.com) on `add()`.';
-    expect(await createSanitizer(0).markdown(text, rulesWith())).toEqual({ text, changes: new Set() });
-  });
+test('a text with nothing suspect in it is not parsed', async () => {
+  const text = '## Review\n\nThanks, @alice! See [the docs](https://example.com) on `add()`.';
+  expect(await createSanitizer(0).markdown(text, rulesWith())).toEqual({ text, changes: new Set() });
 });

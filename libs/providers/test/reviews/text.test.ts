@@ -3,11 +3,11 @@ import fc from 'fast-check';
 import MarkdownIt from 'markdown-it';
 import { type DefaultTreeAdapterTypes, parseFragment } from 'parse5';
 import { expect, test } from 'vitest';
-import { REVIEW_FORMAT } from '../src/github/review-request.ts';
-import { hasMarker } from '../src/shared/markers.ts';
-import type { Draft, NewFinding } from '../src/shared/reviews/draft.ts';
-import { summaryText } from '../src/shared/reviews/summary-text.ts';
-import { findingsOfSummary, findingTag } from '../src/shared/reviews/tags.ts';
+import { REVIEW_FORMAT } from '../../src/github/review-request.ts';
+import { hasMarker } from '../../src/shared/markers.ts';
+import type { Draft, NewFinding } from '../../src/shared/reviews/draft.ts';
+import { summaryText } from '../../src/shared/reviews/summary-text.ts';
+import { findingsOfSummary, findingTag } from '../../src/shared/reviews/tags.ts';
 
 const renderer = new MarkdownIt({ html: true });
 

@@ -1,11 +1,11 @@
 import { HOUR } from '@rouse/core';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { escapeQuickActions } from '../../providers/src/gitlab/escape-quick-actions.ts';
-import { commentText, suggestionText } from '../../providers/src/shared/comment-text.ts';
-import { createSanitizer, type Rules } from '../src/index.ts';
-import { hostileText } from './hostile-text.ts';
-import { hostOf, pagesOf } from './renderers.ts';
+import { escapeQuickActions } from '../../../providers/src/gitlab/escape-quick-actions.ts';
+import { commentText, suggestionText } from '../../../providers/src/shared/comment-text.ts';
+import { createSanitizer, type Rules } from '../../src/index.ts';
+import { hostileText } from '../hostile-text.ts';
+import { hostOf, pagesOf } from '../renderers.ts';
 
 const RUNS = { seed: 1, numRuns: 300 };
 
