@@ -35,6 +35,8 @@ describe('policy.hold', () => {
     const approve = `/task/${task.id}/approve`;
     expect(await refusal(rouse.post(`/task/${task.id}/retry`))).toMatch(/^409 .* held/);
     expect(await refusal(rouse.post(approve, { digest: comment.digest }))).toMatch(/^409 .* digest/);
+    const unknownTask = `/task/${crypto.randomUUID()}/approve`;
+    expect(await refusal(rouse.request(unknownTask, { method: 'POST', body: 'ok=1' }))).toMatch(/^404 /);
     expect(await refusal(rouse.post(approve, { digest: 1 }))).toMatch(/^400 digest/);
     expect(await refusal(rouse.request(approve, { method: 'POST', body: 'digest=1' }))).toMatch(/^400 /);
     expect(await refusal(rouse.post(`/action/${randomUUID()}/approve`))).toMatch(/^404 There is no action/);

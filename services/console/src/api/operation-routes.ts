@@ -102,7 +102,8 @@ export function addOperationRoutes(
 
 /** It is read whatever its content type, since a digest that was ignored would approve what nobody saw. */
 async function readDecision(request: Pick<HonoRequest, 'text' | 'json'>): Promise<Decision> {
-  if ((await request.text()).trim() === '') return {};
+  // Scripts for the first release may send any body, which it ignored.
+  if (!/digest/i.test(await request.text())) return {};
   const body: unknown = await request.json().catch(() => {
     throw new HTTPException(400, { message: 'The body must be empty, or JSON such as {"digest": "…"}.' });
   });
