@@ -5,6 +5,7 @@ import { stringify } from 'yaml';
 import { apiAt } from '../support/api.ts';
 import { run } from '../support/cli.ts';
 import { repositoryRoot } from '../support/needs.ts';
+import { sleepUntil } from '../support/sleep-until.ts';
 import { tempDir } from '../support/temp-dir.ts';
 import { cluster } from './settings.ts';
 
@@ -86,6 +87,13 @@ export function createRelease() {
       const urlOf = async (name: string) =>
         `http://${host}:${(await get('service', `rouse-${name}`)).spec.ports[0].nodePort}`;
       const [ingress, console] = [await urlOf('ingress'), await urlOf('console')];
+      // A node's port refuses connections until a moment after its pod is ready.
+      const answers = (url: string) =>
+        fetch(`${url}/ready`).then(
+          ({ ok }) => ok,
+          () => false,
+        );
+      for (const url of [ingress, console]) await sleepUntil(() => answers(url), `${url} to answer`);
       const key = atob((await get('secret', 'rouse-credentials')).data['api-key']);
       return { ...apiAt({ ingress: () => ingress, console: () => console }, key), ingress, key };
     },
