@@ -8,9 +8,9 @@ import { addLabels, removeLabels } from './change-labels.ts';
 import { commentThread } from './comment-thread.ts';
 import { addedLabelKeys, removedLabelKeys, statusKeys } from './echo-keys.ts';
 import { issueTracker } from './issue-tracker.ts';
-import { pullRequestHandlers } from './pull-request-handler.ts';
+import { pullRequestHandler } from './pull-request-handler.ts';
 import { fullNameOf, requireRepository } from './repository.ts';
-import { reviewHandlers } from './review-handler.ts';
+import { reviewHandler } from './review-handler.ts';
 import { setStatus } from './set-status.ts';
 import { type Settings, webUrlOf } from './settings.ts';
 
@@ -37,7 +37,7 @@ export function createHandlers(access: Access, settings: Settings): Handlers {
     add_labels,
     remove_labels: { perform: inRepository(removeLabels), echoKeys: removedLabelKeys },
     issue: createIssueHandler((context) => issueTracker(access, context), { comment, add_labels }),
-    ...pullRequestHandlers(access, settings),
-    ...reviewHandlers(access),
+    pull_request: pullRequestHandler(access, settings),
+    review: reviewHandler(access),
   };
 }

@@ -1,5 +1,5 @@
-import type { Handlers } from '@rouse/actions';
-import type { ActionContext } from '@rouse/core';
+import type { PullRequestAction } from '@rouse/actions';
+import type { ActionContext, Handler } from '@rouse/core';
 import { z } from 'zod';
 import { textAt } from '../shared/fields.ts';
 import type { CodeHost } from '../shared/pull-requests/code-host.ts';
@@ -19,7 +19,7 @@ const WORKFLOW_ADVICE =
   "GitHub refused the push for lack of the App's or token's Workflows permission (a classic token's workflow " +
   "scope). It is needed to change a workflow, and to push a branch whose workflows are behind the default branch's.";
 
-export function pullRequestHandlers(access: Access, settings: Settings): Pick<Handlers, 'pull_request'> {
+export function pullRequestHandler(access: Access, settings: Settings): Handler<PullRequestAction> {
   const webUrl = webUrlOf(settings);
 
   function hostOf(context: ActionContext): CodeHost {
@@ -59,7 +59,7 @@ export function pullRequestHandlers(access: Access, settings: Settings): Pick<Ha
     };
   }
 
-  return { pull_request: createPullRequestHandler(hostOf) };
+  return createPullRequestHandler(hostOf);
 }
 
 async function isProtected(api: Api, branch: string): Promise<boolean> {

@@ -1,5 +1,5 @@
-import type { Handlers } from '@rouse/actions';
-import type { LookupContext } from '@rouse/core';
+import type { ReviewAction } from '@rouse/actions';
+import type { Handler, LookupContext } from '@rouse/core';
 import { markerLine } from '../shared/markers.ts';
 import { createReviewHandler } from '../shared/reviews/review-handler.ts';
 import type { ReviewWriter } from '../shared/reviews/review-platform.ts';
@@ -12,8 +12,8 @@ import { REVIEW_FORMAT } from './review-request.ts';
 import { resolveThread } from './review-threads.ts';
 import { submitReview } from './submit-review.ts';
 
-export function reviewHandlers(access: Access): Pick<Handlers, 'review'> {
-  return { review: createReviewHandler((context) => reviewWriter(access, context)) };
+export function reviewHandler(access: Access): Handler<ReviewAction> {
+  return createReviewHandler((context) => reviewWriter(access, context));
 }
 
 function reviewWriter(access: Access, context: LookupContext): ReviewWriter {

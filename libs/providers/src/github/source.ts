@@ -8,12 +8,12 @@ import {
 } from '@rouse/core';
 import { textAt } from '../shared/fields.ts';
 import { isMarked } from '../shared/markers.ts';
+import { wasOpenedByRouse } from '../shared/opened-by-rouse.ts';
 import { readForm, readJsonObject } from '../shared/read-body.ts';
 import { requireHubSignature } from '../shared/signatures.ts';
 import { attrsIn } from './attrs-in.ts';
 import { withoutAbsent } from './attrs-of.ts';
 import { echoKeyOf } from './echo-keys.ts';
-import { wasOpenedByRouse } from './opened-by-rouse.ts';
 
 /** What an event is about, from the most specific to the least. */
 const SUBJECTS = [

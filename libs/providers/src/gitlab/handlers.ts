@@ -7,10 +7,10 @@ import { createIssueHandler } from '../shared/issue-handler.ts';
 import { type GitLabApi, resultOf } from './api.ts';
 import { labelKeys, statusKeys } from './echo-keys.ts';
 import { issueTracker } from './issue-tracker.ts';
-import { mergeRequestHandlers } from './merge-request-handler.ts';
+import { mergeRequestHandler } from './merge-request-handler.ts';
 import { noteThread } from './note-thread.ts';
 import { headShaOf, mergeRequestRef, noteableOf, projectOf, projectPath } from './paths.ts';
-import { reviewHandlers } from './review-handler.ts';
+import { reviewHandler } from './review-handler.ts';
 
 type LabelsAction = ActionOf<'add_labels' | 'remove_labels'>;
 
@@ -31,8 +31,8 @@ export function createHandlers(api: GitLabApi): Handlers {
       perform: (action, context) =>
         commit.perform({ ...action, diff: action.diff.replaceAll('\r', '') }, context),
     },
-    ...mergeRequestHandlers(api),
-    ...reviewHandlers(api),
+    pull_request: mergeRequestHandler(api),
+    review: reviewHandler(api),
     status: { perform: (action, context) => setStatus(api, action, context), echoKeys: statusKeys },
     add_labels: labels,
     remove_labels: labels,

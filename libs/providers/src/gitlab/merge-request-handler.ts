@@ -1,4 +1,5 @@
-import type { Handlers } from '@rouse/actions';
+import type { PullRequestAction } from '@rouse/actions';
+import type { Handler } from '@rouse/core';
 import { type ActionContext, NotApplicableError, textGlob } from '@rouse/core';
 import { z } from 'zod';
 import { textAt } from '../shared/fields.ts';
@@ -8,13 +9,13 @@ import { createPullRequestHandler } from '../shared/pull-requests/pull-request-h
 import { type GitLabApi, resultOf, user } from './api.ts';
 import { newCommitKey, pushKey } from './echo-keys.ts';
 import { mergeRequestCalls } from './merge-request-calls.ts';
-import { projectOf, projectPath } from './paths.ts';
+import { cloneUrlOf, projectPath } from './paths.ts';
 
 const selfSchema = user.extend({ name: z.string().nullish(), commit_email: z.string().nullish() });
 const projectSchema = z.object({ default_branch: z.string().nullish() });
 
-export function mergeRequestHandlers(api: GitLabApi): Pick<Handlers, 'pull_request'> {
-  return { pull_request: createPullRequestHandler((context) => hostOf(api, context)) };
+export function mergeRequestHandler(api: GitLabApi): Handler<PullRequestAction> {
+  return createPullRequestHandler((context) => hostOf(api, context));
 }
 
 function hostOf(api: GitLabApi, context: ActionContext): CodeHost {
@@ -34,7 +35,7 @@ function hostOf(api: GitLabApi, context: ActionContext): CodeHost {
     eventBranch: textAt(attrs, 'branch', 'ref'),
 
     remote: async () => ({
-      url: `${api.webUrl}/${projectOf(attrs).split('/').map(encodeURIComponent).join('/')}.git`,
+      url: cloneUrlOf(api.webUrl, attrs),
       credential: { username: 'oauth2', password: api.token ?? '' },
     }),
     async self() {

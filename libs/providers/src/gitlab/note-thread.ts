@@ -63,9 +63,15 @@ function newNote({ kind, path }: Noteable, body: string, internal: boolean): Cal
 }
 
 /** What a worker learnt from a confidential event must reach only those who could see the event. */
-function mustBeInternal({ type, attrs }: Destination, noteable: Noteable): boolean {
+function mustBeInternal(destination: Destination, noteable: Noteable): boolean {
+  const { type, attrs } = destination;
   if (!type.startsWith('confidential_')) return false;
   if (noteable.path !== noteableOf(attrs).path) return true;
+  return isInternalNote(destination);
+}
+
+/** A note on a confidential issue has the same type, and need not be internal. */
+export function isInternalNote({ type, attrs }: Destination): boolean {
   return type.startsWith('confidential_note') && attrs.internal !== false;
 }
 

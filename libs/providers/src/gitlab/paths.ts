@@ -21,6 +21,10 @@ export function projectPath(attrs: Attrs): string {
   return `/projects/${encodeURIComponent(projectOf(attrs))}`;
 }
 
+export function cloneUrlOf(webUrl: string, attrs: Attrs): string {
+  return `${webUrl}/${projectOf(attrs).split('/').map(encodeURIComponent).join('/')}.git`;
+}
+
 export function headShaOf(attrs: Attrs): string | undefined {
   return /^[\da-f]{7,64}$/.exec(textAt(attrs, 'head_sha'))?.[0];
 }

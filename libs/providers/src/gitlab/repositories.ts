@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { baseOf, configuredRef } from '../shared/checkout-target.ts';
 import { textAt } from '../shared/fields.ts';
 import { type GitLabApi, resultOf } from './api.ts';
-import { headShaOf, mergeRequestRef, projectOf, projectPath } from './paths.ts';
+import { cloneUrlOf, headShaOf, mergeRequestRef, projectPath } from './paths.ts';
 
 const DEVELOPER = 30;
 const member = z.object({ access_level: z.number(), state: z.string().default('active') });
@@ -23,10 +23,9 @@ export function createRepositories(api: GitLabApi): Repositories {
 
     async locate(event) {
       const { attrs } = event;
-      const path = projectOf(attrs).split('/').map(encodeURIComponent).join('/');
       const ref = mergeRequestRef(attrs);
       return {
-        url: `${api.webUrl}/${path}.git`,
+        url: cloneUrlOf(api.webUrl, attrs),
         serverUrl: api.webUrl,
         revision: headShaOf(attrs) ?? ref ?? configuredRef(event) ?? 'HEAD',
         base: baseOf(event),

@@ -1,20 +1,21 @@
-import type { Handlers } from '@rouse/actions';
-import type { LookupContext } from '@rouse/core';
+import type { ReviewAction } from '@rouse/actions';
+import type { Handler, LookupContext } from '@rouse/core';
 import { z } from 'zod';
 import { createReviewHandler } from '../shared/reviews/review-handler.ts';
 import type { Post, ReviewWriter } from '../shared/reviews/review-platform.ts';
 import { type GitLabApi, resultOf, user } from './api.ts';
+import { isInternalNote } from './note-thread.ts';
 import { noteableOf } from './paths.ts';
 import { publishReview, REVIEW_FORMAT } from './publish-review.ts';
 import { createReviewReader, fetchMergeRequest } from './review-reader.ts';
 
-export function reviewHandlers(api: GitLabApi): Pick<Handlers, 'review'> {
-  return { review: createReviewHandler((context) => reviewWriter(api, context)) };
+export function reviewHandler(api: GitLabApi): Handler<ReviewAction> {
+  return createReviewHandler((context) => reviewWriter(api, context));
 }
 
-function reviewWriter(api: GitLabApi, { destination: { type, attrs }, signal }: LookupContext): ReviewWriter {
-  const readsInternal = type.startsWith('confidential_note') && attrs.internal !== false;
-  const reading = { api, attrs, signal, readsInternal };
+function reviewWriter(api: GitLabApi, { destination, signal }: LookupContext): ReviewWriter {
+  const { attrs } = destination;
+  const reading = { api, attrs, signal, readsInternal: isInternalNote(destination) };
   const reader = createReviewReader(reading);
   const { path } = noteableOf(attrs);
   let me: Promise<z.infer<typeof user>> | undefined;

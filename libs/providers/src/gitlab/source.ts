@@ -2,6 +2,7 @@ import type { Attrs, Delivery, PlatformSecrets, WebhookSource } from '@rouse/cor
 import { contentHash } from '../shared/content-hash.ts';
 import { textAt } from '../shared/fields.ts';
 import { isMarked } from '../shared/markers.ts';
+import { wasOpenedByRouse } from '../shared/opened-by-rouse.ts';
 import { readJsonObject } from '../shared/read-body.ts';
 import { attrsIn, projectPathIn } from './attrs-in.ts';
 import { authenticate } from './authenticate.ts';
@@ -32,8 +33,7 @@ export function createSource(secrets: PlatformSecrets): WebhookSource {
 
 /** A description's marker shows who opened the item, not who acted on it later. */
 function isOwn(attrs: Attrs): boolean {
-  // Rouse opens no merge request from a fork, so a marker on one is a copy.
-  if (attrs.action === 'open') return attrs.is_fork !== true && isMarked(textAt(attrs, 'body'));
+  if (attrs.action === 'open') return wasOpenedByRouse(attrs);
   return isMarked(textAt(attrs, 'comment'));
 }
 

@@ -3,7 +3,7 @@ import { closingFence, codeFence } from './code-fence.ts';
 import { escapeMarkers, type Markers, markerLine } from './markers.ts';
 import { wholeHead } from './whole-head.ts';
 
-const CUT_NOTICE = '\n\n*(Cut here: the rest is over the length limit.)*';
+export const CUT_NOTICE = '\n\n*(Cut here: the rest is over the length limit.)*';
 
 type Cut = (text: string, length: number) => string;
 

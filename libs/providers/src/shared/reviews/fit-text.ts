@@ -1,5 +1,6 @@
 import { cleanText, headOf } from '@rouse/core';
 import { closingFence, codeFence } from '../code-fence.ts';
+import { CUT_NOTICE } from '../comment-text.ts';
 import { escapeMarkers } from '../markers.ts';
 import { encloseMarkdown } from './enclose-markdown.ts';
 import type { PostFormat } from './review-platform.ts';
@@ -8,8 +9,6 @@ export interface Fitted {
   text: string;
   isCut: boolean;
 }
-
-const CUT_NOTICE = '\n\n*(Cut here: the rest is over the length limit.)*';
 
 /** A worker's Markdown as one part of a post. `isJoined` means that the post has more of the worker's text. */
 export function fitText(

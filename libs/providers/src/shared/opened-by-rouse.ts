@@ -1,6 +1,6 @@
 import type { Attrs } from '@rouse/core';
-import { textAt } from '../shared/fields.ts';
-import { isMarked } from '../shared/markers.ts';
+import { textAt } from './fields.ts';
+import { isMarked } from './markers.ts';
 
 /** For an issue or a pull request. Rouse opens none from a fork, so a marker on one is a copy. */
 export function wasOpenedByRouse(item: Attrs): boolean {
